@@ -1,0 +1,67 @@
+import { Failure, messageOf } from "../internal/base/failure.ts";
+import { didYouMean } from "../schema/suggest.ts";
+import { type Args, type Context, type Entry, type Group, globalArgs } from "./command.ts";
+import { isFlag, kebab, parseFlags, UsageError } from "./flags.ts";
+import { Output } from "./output.ts";
+import { openProject } from "./project-context.ts";
+
+/** Runs the command that `argv` names, and sets the exit code. */
+export async function runCli(root: Group, argv: string[]): Promise<void> {
+  const out = new Output({ json: argv.includes("--json"), yes: false });
+  let path = "ftl";
+  try {
+    const found = findCommand(root, argv[0] === "help" ? [...argv.slice(1), "--help"] : argv);
+    path = found.path;
+    if (typeof found.entry !== "function") {
+      parseFlags(found.rest, globalArgs, process.env);
+      return out.print(await (await import("./help.ts")).groupHelp(path, found.entry));
+    }
+    const command = (await found.entry()).default;
+    const args = parseFlags(found.rest, { ...command.args, ...globalArgs }, process.env) as Context["args"];
+    if (args.help) return out.print((await import("./help.ts")).commandHelp(path, command));
+    out.json = args.json;
+    out.yes = args.yes;
+    let project: ReturnType<Context["project"]> | undefined;
+    await command.run({ args, out, project: () => (project ??= openProject(process.cwd(), args, out)) });
+  } catch (error) {
+    report(error, path, out);
+  }
+}
+
+/** Global flags may stand before or between the words that name the command. */
+function findCommand(root: Group, argv: string[]): { entry: Entry; path: string; rest: string[] } {
+  const words = [...argv];
+  const rest: string[] = [];
+  let entry: Entry = root;
+  let path = "ftl";
+  while (typeof entry !== "function") {
+    const word = words.shift();
+    if (word === undefined) break;
+    if (word.startsWith("-")) {
+      rest.push(word, ...(takesValue(word, globalArgs) ? words.splice(0, 1) : []));
+      continue;
+    }
+    const next: Entry | undefined = Object.hasOwn(entry.commands, word) ? entry.commands[word] : undefined;
+    if (!next) {
+      const hint = didYouMean(word, Object.keys(entry.commands)) ?? `${path} --help lists the commands`;
+      throw new UsageError(`unknown command ${path} ${word}`, hint);
+    }
+    entry = next;
+    path += ` ${word}`;
+  }
+  return { entry, path, rest: [...rest, ...words] };
+}
+
+function takesValue(word: string, args: Args): boolean {
+  return Object.entries(args).some(
+    ([key, arg]) => isFlag(arg) && arg.type !== "boolean" && [`--${kebab(key)}`, `-${arg.short}`].includes(word),
+  );
+}
+
+function report(error: unknown, path: string, out: Output): void {
+  const usage = error instanceof UsageError;
+  const hint = (error instanceof Failure && error.hint) || (usage ? `see ${path} --help` : undefined);
+  out.note(`${out.style("red", "error:")} ${messageOf(error)}${hint ? `\n  ${hint}` : ""}`);
+  if (process.env.FTL_DEBUG && error instanceof Error) out.note(error.stack ?? "");
+  process.exitCode = usage ? 2 : 1;
+}

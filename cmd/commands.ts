@@ -1,0 +1,13 @@
+import { buildCommands } from "./build-commands.ts";
+import type { Group } from "./command.ts";
+import { durableCommands } from "./durable-commands.ts";
+import { projectCommands } from "./project-commands.ts";
+
+export const commands: Group = {
+  description: "FTL turns typed functions into a running backend.",
+  commands: {
+    ...projectCommands,
+    ...buildCommands,
+    ...durableCommands,
+  },
+};

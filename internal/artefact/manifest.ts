@@ -1,0 +1,41 @@
+import type { Module } from "../../schema/model.ts";
+
+// A built module is the folder `.ftl/build/<module>/`: the manifest and the files that it lists.
+export const manifestFile = "manifest.json";
+/** An ES module that exports `verbs`, functions by name. It imports "ftl" and "ftl/…" from its runner. */
+export const bundleFile = "module.js";
+export const sourceMapFile = "module.js.map";
+export const schemaFile = "schema.json";
+/** Holds what the module's `files` setting ships. */
+export const filesFolder = "files";
+
+export const artefactVersion = 1;
+
+export interface Manifest {
+  version: typeof artefactVersion;
+  realm: string;
+  module: string;
+  /** Digests by path, sorted. */
+  files: Record<string, string>;
+  env: Record<string, string>;
+  config: Record<string, unknown>;
+}
+
+/** The content of `schema.json`. */
+export interface ModuleSchema {
+  module: Module;
+  /** The parts of other modules that the code was built against, so that a runner needs no other schema. */
+  imports: Module[];
+}
+
+/** A manifest's bytes and the files that it lists, by path. */
+export interface BuiltModule {
+  name: string;
+  manifest: Uint8Array;
+  files: Map<string, Uint8Array>;
+}
+
+/** SHA-256, in hex. */
+export function digestOf(bytes: Uint8Array | string): string {
+  return Bun.CryptoHasher.hash("sha256", bytes, "hex");
+}

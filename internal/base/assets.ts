@@ -1,0 +1,20 @@
+import { join } from "node:path";
+
+const declarations = /(\.d\.ts|\/package\.json)$/;
+
+/** The folders that `build.ts` embeds in the binary, and which of their files it takes. */
+export const assetSources = {
+  templates: { dir: "templates", files: /./ },
+  sdk: { dir: "internal/sdk/api", files: /\.ts$/ },
+  "typescript-lib": { dir: "node_modules/typescript/lib", files: /\/lib(\.[\w.]+)?\.d\.ts$/ },
+  "bun-types": { dir: "node_modules/bun-types", files: declarations },
+  "node-types": { dir: "node_modules/@types/node", files: declarations },
+  "undici-types": { dir: "node_modules/undici-types", files: declarations },
+} as const;
+
+/** An embedded folder, for reading through `node:fs`. From source it is the original, unfiltered. */
+export function assetDir(name: keyof typeof assetSources): string {
+  return Bun.isStandaloneExecutable
+    ? join(import.meta.dir, "assets", name)
+    : join(import.meta.dir, "../..", assetSources[name].dir);
+}

@@ -1,0 +1,57 @@
+import type { ErrorCode } from "../../schema/errors.ts";
+import type { Ref } from "../../schema/model.ts";
+
+/** JSON, as UTF-8 bytes or as text. The node passes it on without parsing it. */
+export type Body = Uint8Array | string;
+
+export interface Call {
+  verb: Ref;
+  body: Body;
+  requestId: string;
+  /** The calling module, which must be allowed to see the verb. The node and its operator may call any. */
+  caller?: string;
+  /** How many calls lead to this one. */
+  depth?: number;
+  /** The caller's deadline in epoch milliseconds, which holds where it is earlier than the verb's timeout. */
+  deadline?: number;
+  /** Durable work: the default timeout is 15m, and the call is not refused for overload. */
+  background?: boolean;
+  /** Runs in a runner of its own, so that a crash can only be this call's doing. */
+  isolated?: boolean;
+  /** Plain JSON that the SDK sees as `Invocation.context`. */
+  context?: unknown;
+}
+
+export interface CallError {
+  code: ErrorCode;
+  message: string;
+  stack?: string;
+  /** An unexpected throw: the public is told only the request id. */
+  private?: true;
+  /**
+   * Set when the verb did not fail by itself. `request`: the body does not fit its type, so it never ran.
+   * `crash`: its runner died or hung during the call. `interrupted`: a stop or a deploy cut it off, or no
+   * runner could take it.
+   */
+  cause?: "request" | "crash" | "interrupted";
+}
+
+export type Outcome = { ok: true; body: Uint8Array; effects?: unknown } | { ok: false; error: CallError };
+
+/** Never rejects: every failure is an `Outcome`. */
+export type Invoke = (call: Call) => Promise<Outcome>;
+
+/** What a runner asks of its node through `Host.request`. */
+export interface ServiceRequest {
+  /** The asking module, as the node knows it. */
+  module: string;
+  requestId: string | undefined;
+  args: unknown;
+  /** A view into a shared buffer: copy it to keep it for long. */
+  body: Uint8Array;
+  /** Aborts when the asking runner exits. */
+  runnerGone: AbortSignal;
+}
+
+/** Throws `FtlError` to fail the module's request with that code. */
+export type Service = (request: ServiceRequest) => Promise<{ value?: unknown; body?: Body } | undefined>;

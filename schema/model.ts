@@ -1,0 +1,177 @@
+import type { Position } from "./diagnostic.ts";
+
+// The model is plain JSON, and it is stored in artefacts: add to it, but never change what a field means.
+// An optional property is left out when it has nothing to say (no `false`, no empty list).
+
+export interface Schema {
+  realms: Realm[];
+}
+
+export interface Realm {
+  name: string;
+  external?: true;
+  modules: Module[];
+}
+
+export interface Module {
+  name: string;
+  doc?: string;
+  decls: Decl[];
+}
+
+/** Names a declaration. `realm` is set only for another realm's. */
+export interface Ref {
+  module: string;
+  name: string;
+  realm?: string;
+}
+
+/** `as` says how TypeScript holds the value where the JSON form leaves a choice. */
+export type Type =
+  | { kind: "int"; as?: "bigint" }
+  | { kind: "float" | "string" | "bool" | "bytes" | "time" | "any" | "unit" }
+  | { kind: "array"; element: Type }
+  | { kind: "map"; key: Type; value: Type; as?: "Map" }
+  /** Nothing is `undefined` by default; `null` if `as` is "null"; and whichever was sent if it is "nullish". */
+  | { kind: "optional"; type: Type; as?: "null" | "nullish" }
+  | { kind: "ref"; ref: Ref; args?: Type[] }
+  | { kind: "param"; name: string }
+  | { kind: "verb"; request: Type; response: Type };
+
+export type Decl = Setting | Topic | Subscription | Fsm | TypeDecl | Verb;
+export type TypeDecl = Data | Enum | TypeAlias;
+
+export type Visibility = "private" | "export" | "realm";
+
+interface Named {
+  name: string;
+  doc?: string;
+  /** Known only while building: artefacts and the text form hold no positions. */
+  pos?: Position;
+}
+
+interface Exportable extends Named {
+  visibility: Visibility;
+}
+
+export interface Data extends Exportable {
+  kind: "data";
+  params?: string[];
+  fields: Field[];
+  /** Unknown fields are refused instead of dropped. */
+  strict?: true;
+}
+
+export interface Field extends Named {
+  type: Type;
+  /** The field's name over HTTP. */
+  alias?: string;
+}
+
+export type Enum = ValueEnum | TypeEnum | TaggedEnum;
+
+export interface ValueEnum extends Exportable {
+  kind: "enum";
+  style: "value";
+  /** All strings or all integers. */
+  variants: (Named & { value: string | number })[];
+}
+
+export interface TypeEnum extends Exportable {
+  kind: "enum";
+  style: "type";
+  params?: string[];
+  variants: (Named & { type: Type })[];
+}
+
+export interface TaggedEnum extends Exportable {
+  kind: "enum";
+  style: "tagged";
+  params?: string[];
+  /** The field whose value tells the variants apart. */
+  tag: string;
+  /** `fields` are those beside the tag. */
+  variants: (Named & { value: string | number | boolean; fields: Field[] })[];
+}
+
+export interface TypeAlias extends Exportable {
+  kind: "typealias";
+  params?: string[];
+  type: Type;
+}
+
+export interface Verb extends Exportable {
+  kind: "verb";
+  request: Type;
+  response: Type;
+  ingress?: Route[];
+  cors?: string[];
+  timeoutMs?: number;
+  /** Unknown fields anywhere in the request are refused instead of dropped. */
+  strict?: true;
+  /** The name of a subscription in the same module. */
+  subscribe?: string;
+  /** The directive's text, such as `0 * * * * tz=Europe/Berlin`. */
+  cron?: string;
+  retry?: Retry;
+  calls?: Ref[];
+  publishes?: Ref[];
+  config?: Ref[];
+  secrets?: Ref[];
+}
+
+export interface Route {
+  method: string;
+  path: string;
+}
+
+export interface Retry {
+  /** Tries after the first. */
+  attempts: number;
+  minBackoffMs: number;
+  maxBackoffMs: number;
+  catch?: Ref;
+}
+
+export interface Setting extends Named {
+  kind: "config" | "secret";
+  type: Type;
+  /** The code supplies a value when none is set. */
+  hasDefault?: true;
+}
+
+export interface Topic extends Exportable {
+  kind: "topic";
+  event: Type;
+  partitions: number;
+}
+
+export interface Subscription extends Named {
+  kind: "subscription";
+  topic: Ref;
+  from: "beginning" | "latest";
+  deadLetter?: Ref;
+}
+
+export interface Fsm extends Named {
+  kind: "fsm";
+  /** States are the names of sink verbs in the same module. */
+  starts: string[];
+  transitions: { from: string; to: string }[];
+  retry?: Retry;
+}
+
+/** `module.name`, or `module.name@realm`. */
+export function refKey({ module, name, realm }: Ref): string {
+  return realm === undefined ? `${module}.${name}` : `${module}.${name}@${realm}`;
+}
+
+export function parseRef(text: string): Ref | undefined {
+  const [, module, name, realm] = /^([^.@\s]+)\.([^@\s]+)(?:@([^.@\s]+))?$/.exec(text) ?? [];
+  if (module === undefined || name === undefined) return undefined;
+  return realm === undefined ? { module, name } : { module, name, realm };
+}
+
+export function declsOf<K extends Decl["kind"]>(module: Module, kind: K): (Decl & { kind: K })[] {
+  return module.decls.filter((decl): decl is Decl & { kind: K } => decl.kind === kind);
+}
