@@ -20,6 +20,8 @@ export interface Call {
   isolated?: boolean;
   /** Plain JSON that the SDK sees as `Invocation.context`. */
   context?: unknown;
+  /** Plain JSON that follows a request through every call and stored message that it causes. */
+  envelope?: unknown;
 }
 
 export interface CallError {
@@ -46,6 +48,8 @@ export interface ServiceRequest {
   /** The asking module, as the node knows it. */
   module: string;
   requestId: string | undefined;
+  /** The `envelope` of the call that asks. */
+  envelope?: unknown;
   args: unknown;
   /** A view into a shared buffer: copy it to keep it for long. */
   body: Uint8Array;

@@ -1,0 +1,45 @@
+import { mkdirSync, readFileSync, renameSync, rmSync, writeFileSync } from "node:fs";
+import { dirname, join } from "node:path";
+import { systemCode } from "./failure.ts";
+
+/** How commands find the node that runs in a project, on whatever port. */
+export interface NodeFile {
+  version: 1;
+  pid: number;
+  endpoint: string;
+  ingress: string;
+}
+
+export function writeNodeFile(root: string, urls: { endpoint: string; ingress: string }): void {
+  const file = nodeFilePath(root);
+  const content: NodeFile = { version: 1, pid: process.pid, ...urls };
+  mkdirSync(dirname(file), { recursive: true });
+  writeFileSync(`${file}.${process.pid}`, JSON.stringify(content));
+  renameSync(`${file}.${process.pid}`, file);
+}
+
+export function removeNodeFile(root: string): void {
+  if (readNodeFile(root)?.pid === process.pid) rmSync(nodeFilePath(root), { force: true });
+}
+
+/** Nothing if the project has no node, or one that died without tidying up. */
+export function readNodeFile(root: string): NodeFile | undefined {
+  try {
+    const content: NodeFile = JSON.parse(readFileSync(nodeFilePath(root), "utf8"));
+    return isRunning(content.pid) ? content : undefined;
+  } catch {
+    return undefined;
+  }
+}
+
+function nodeFilePath(root: string): string {
+  return join(root, ".ftl/node.json");
+}
+
+function isRunning(pid: number): boolean {
+  try {
+    return process.kill(pid, 0);
+  } catch (error) {
+    return systemCode(error) === "EPERM";
+  }
+}
