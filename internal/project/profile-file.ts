@@ -1,0 +1,63 @@
+import * as v from "valibot";
+import { table } from "./files/shape.ts";
+
+export const profileFileName = "profile.json";
+export const profileVersion = 1;
+export const configProviders = ["inline", "env"] as const;
+export const secretProviders = ["inline", "1password", "env"] as const;
+
+const flag = v.optional(v.boolean());
+const names = v.optional(v.array(v.string()));
+const count = (least: number) => v.pipe(v.number(), v.integer(), v.minValue(least));
+
+const retryShape = v.union(
+  [v.string(), table({ attempts: v.optional(count(0)), minBackoff: v.string(), maxBackoff: v.optional(v.string()) })],
+  'expected text such as "10 5s 1m", or { attempts, minBackoff, maxBackoff }',
+);
+
+const quotaShape = table({
+  rate: v.optional(count(1)),
+  per: v.optional(v.string()),
+  concurrency: v.optional(count(1)),
+  onLimit: v.optional(v.picklist(["reject", "throttle"]), "reject"),
+});
+
+const domain = { domain: v.string(), securityScheme: v.optional(v.string()) };
+
+export const profileShape = table({
+  $schema: v.optional(v.string()),
+  version: v.optional(v.literal(profileVersion)),
+  kind: v.optional(v.picklist(["local", "remote"]), "local"),
+  providers: v.optional(
+    table({
+      config: v.optional(v.picklist(configProviders), "inline"),
+      secrets: v.optional(v.picklist(secretProviders), "inline"),
+      vault: v.optional(v.string()),
+    }),
+    {},
+  ),
+  url: v.optional(v.string()),
+  allowInsecure: flag,
+  auth: v.optional(table({ staticToken: v.optional(v.string()), oauth2: flag })),
+  presets: names,
+  cli: v.optional(table({ format: v.optional(v.picklist(["text", "json"])), autoConfirm: flag, reset: flag }), {}),
+  deployment: v.optional(table({ compatibilityCheck: flag, versionCheck: flag, securityOverrides: flag }), {}),
+  http: v.optional(v.array(v.looseObject({ ...domain, webhookUrl: v.optional(v.string()) }))),
+  securitySchemes: v.optional(v.record(v.string(), v.looseObject({}))),
+  mcp: v.optional(v.array(v.looseObject(domain))),
+  secretDefaults: v.optional(v.record(v.string(), v.unknown()), {}),
+  retryDefault: v.optional(retryShape),
+  quotas: v.optional(v.record(v.string(), quotaShape), {}),
+});
+
+/** `profile.json` as it is written. */
+export type ProfileDocument = v.InferInput<typeof profileShape>;
+/** `profile.json` with its defaults filled in. */
+export type ProfileFields = v.InferOutput<typeof profileShape>;
+
+export const profileHeader = { $schema: "../../schemas/profile.json", version: profileVersion } as const;
+
+export function localProfile(providers: ProfileDocument["providers"] = {}): ProfileDocument {
+  const { config = "inline", secrets = "inline", vault } = providers;
+  return { ...profileHeader, kind: "local", providers: { config, secrets, vault } };
+}

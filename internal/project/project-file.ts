@@ -1,0 +1,36 @@
+import * as v from "valibot";
+import { parseJson } from "./files/json.ts";
+import { checkShape, checkVersion, table } from "./files/shape.ts";
+import type { Source } from "./files/text.ts";
+import { templateShape } from "./layer-shape.ts";
+
+export const projectFolder = ".ftl-project";
+export const projectFileName = `${projectFolder}/project.json`;
+export const legacyFileName = "ftl-project.toml";
+export const projectVersion = 1;
+
+export const realmName = v.pipe(
+  v.string(),
+  v.regex(/^[A-Za-z][\w-]{0,62}$/, "a realm's name starts with a letter, and has only letters, digits, _ and -"),
+);
+
+const headers = v.optional(v.array(v.string()));
+export const callContextShape = table({ requestHeaders: headers, responseHeaders: headers });
+
+export const projectShape = table({
+  $schema: v.optional(v.string()),
+  version: v.optional(v.literal(projectVersion)),
+  realm: realmName,
+  moduleRoots: v.optional(v.array(v.string()), ["."]),
+  defaultProfile: v.optional(v.string(), "default"),
+  callContext: v.optional(callContextShape),
+  templates: v.optional(v.record(v.string(), templateShape)),
+});
+
+export type ProjectFile = v.InferOutput<typeof projectShape>;
+
+export function parseProjectFile(source: Source): ProjectFile {
+  const document = parseJson(source);
+  checkVersion(document, projectVersion, source);
+  return checkShape(projectShape, document, source);
+}
