@@ -1,0 +1,58 @@
+import { mkdirSync, readdirSync, readFileSync, rmSync } from "node:fs";
+import { basename, join } from "node:path";
+import { digestOf } from "../artefact/manifest.ts";
+import { defaultCompilerOptions } from "../extract/default-options.ts";
+import { platformTypes, sdkFolder, stubsFolder, typeRootFolder } from "../extract/platform-types.ts";
+import { readIfPresent, replaceFile, replaceFolder } from "./atomic.ts";
+
+const typesFolder = ".ftl/types";
+const platformFolder = `${typesFolder}/platform`;
+const stampFile = "digest";
+
+/** The tsconfig.json of a new project. */
+export function defaultTsconfig(): string {
+  const platform = `./${platformFolder}`;
+  const compilerOptions = {
+    ...defaultCompilerOptions,
+    types: ["bun"],
+    typeRoots: [`${platform}/${typeRootFolder}`, "./node_modules/@types"],
+    paths: {
+      ftl: [`${platform}/${sdkFolder}/index.d.ts`],
+      "ftl/builtin": [`${platform}/${sdkFolder}/builtin.d.ts`],
+      "ftl/*": [`./${typesFolder}/${stubsFolder}/*.d.ts`],
+    },
+  };
+  const text = JSON.stringify({ compilerOptions }, null, 2);
+  return `${text.replace(/\[\s+([^\]]*?)\s+\]/g, (_, items: string) => `[${items.replace(/,\s+/g, ", ")}]`)}\n`;
+}
+
+/** Puts the declarations of the SDK, Bun and Node where the project's tsconfig.json looks, unless they are there. */
+export function writeEditorTypes(root: string): void {
+  const files = platformTypes();
+  // A package's own package.json holds its version, which stands for the rest of it.
+  const telling = [...files].filter(([path]) => path.startsWith(`${sdkFolder}/`) || path.endsWith("/package.json"));
+  const stamp = digestOf(
+    telling
+      .map(([, source]) => readFileSync(source, "utf8"))
+      .sort()
+      .join(),
+  );
+  const folder = join(root, platformFolder);
+  if (readIfPresent(join(folder, stampFile))?.toString() === stamp) return;
+  const contents = [...files].map(([path, source]) => [path, readFileSync(source)] as const);
+  replaceFolder(folder, [...contents, [stampFile, stamp]]);
+}
+
+/** Makes "ftl/<module>" resolve in editors. */
+export function writeEditorStub(root: string, module: string, stub: string): void {
+  const path = join(root, typesFolder, stubsFolder, `${module}.d.ts`);
+  if (readIfPresent(path)?.toString() !== stub) replaceFile(path, stub);
+}
+
+export function removeEditorStubs(root: string, keep: Set<string>): void {
+  const folder = join(root, typesFolder, stubsFolder);
+  mkdirSync(folder, { recursive: true });
+  for (const file of readdirSync(folder)) {
+    if (file.endsWith(".d.ts") && !keep.has(basename(file, ".d.ts"))) rmSync(join(folder, file), { force: true });
+  }
+}
