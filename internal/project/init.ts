@@ -64,7 +64,7 @@ export function initProject(root: string, options: InitOptions = {}): Initialise
 }
 
 function realmFrom(name: string): string {
-  if (v.is(realmName, name)) return name;
+  if (v.safeParse(realmName, name).success) return name;
   const words = name.normalize("NFKD").replace(/\p{M}/gu, "").match(/\w+/g) ?? [];
   return (
     words

@@ -1,7 +1,6 @@
 import { existsSync, readdirSync, realpathSync, statSync } from "node:fs";
 import { join, relative, resolve } from "node:path";
 import * as v from "valibot";
-import { isModuleName } from "../../schema/names.ts";
 import { checkShape, keyFailure, table } from "./files/shape.ts";
 import { readSource, type Source } from "./files/text.ts";
 import { parseToml } from "./files/toml.ts";
@@ -58,4 +57,8 @@ function moduleDirs(dir: string, seen: Set<string>): string[] {
     .filter((child) => !existsSync(join(child, projectFileName)))
     .sort()
     .flatMap((child) => moduleDirs(child, seen));
+}
+
+export function isModuleName(name: string): boolean {
+  return /^[a-z]\w*$/.test(name);
 }
