@@ -1,0 +1,126 @@
+import { formatDuration } from "../duration.ts";
+import type { Decl, Enum, Field, Module, Ref, Retry, Schema, Verb } from "../model.ts";
+import { quote } from "../names.ts";
+import { normalizeModule, normalizeSchema } from "../normalize.ts";
+import { paramsOf } from "../walk.ts";
+import { printLiteral, printName, printRef, printType } from "./print-type.ts";
+
+export { printType };
+
+const visibilityPrefix = { private: "", export: "export ", realm: "export realm " };
+
+/** The text form, ending in a newline. `parseSchema` reads it back. */
+export function printSchema(schema: Schema): string {
+  const lines = normalizeSchema(schema).realms.flatMap(({ name, external, modules }) =>
+    block(`${external ? "external " : ""}realm ${printName(name)}`, modules.flatMap(moduleLines)),
+  );
+  return lines.map((line) => `${line}\n`).join("");
+}
+
+export function printModule(module: Module): string {
+  return `${moduleLines(normalizeModule(module)).join("\n")}\n`;
+}
+
+function moduleLines(module: Module): string[] {
+  const decls = module.decls.flatMap((decl) => documented(decl, declLines(decl)));
+  return documented(module, block(`module ${printName(module.name)}`, decls));
+}
+
+function declLines(decl: Decl): string[] {
+  const params = paramsOf(decl).map(printName).join(", ");
+  const prefix = "visibility" in decl ? visibilityPrefix[decl.visibility] : "";
+  const head = `${prefix}${decl.kind} ${printName(decl.name)}${params && `<${params}>`}`;
+  switch (decl.kind) {
+    case "config":
+    case "secret":
+      return withMetadata(`${head} ${printType(decl.type)}`, [decl.hasDefault && "default"]);
+    case "topic":
+      return withMetadata(`${head} ${printType(decl.event)}`, [
+        decl.partitions !== 1 && `partitions ${decl.partitions}`,
+      ]);
+    case "subscription":
+      return withMetadata(`${head} ${printRef(decl.topic)}`, [
+        decl.from !== "latest" && `from ${decl.from}`,
+        decl.deadLetter && `deadletter ${printRef(decl.deadLetter)}`,
+      ]);
+    case "fsm":
+      return block(decl.retry ? `${head} +${printRetry(decl.retry)}` : head, [
+        ...decl.starts.map((state) => `start ${printName(state)}`),
+        ...decl.transitions.map(({ from, to }) => `transition ${printName(from)} to ${printName(to)}`),
+      ]);
+    case "typealias":
+      return [`${head} ${printType(decl.type)}`];
+    case "data":
+      return block(decl.strict ? `${head} +encoding strict` : head, decl.fields.flatMap(fieldLines));
+    case "enum":
+      return enumLines(head, decl);
+    case "verb":
+      return withMetadata(`${head}(${printType(decl.request)}) ${printType(decl.response)}`, verbMetadata(decl));
+  }
+}
+
+function enumLines(head: string, decl: Enum): string[] {
+  const assignment = (variant: { name: string; value: string | number | boolean }): string =>
+    `${printName(variant.name)} = ${printLiteral(variant.value)}`;
+  switch (decl.style) {
+    case "value":
+      return block(
+        `${head}: ${typeof decl.variants[0]?.value === "number" ? "Int" : "String"}`,
+        decl.variants.flatMap((variant) => documented(variant, [assignment(variant)])),
+      );
+    case "type":
+      return block(head, decl.variants.flatMap(fieldLines));
+    case "tagged":
+      return block(
+        `${head} tag ${printName(decl.tag)}`,
+        decl.variants.flatMap((variant) =>
+          documented(variant, block(assignment(variant), variant.fields.flatMap(fieldLines))),
+        ),
+      );
+  }
+}
+
+function fieldLines(field: Field): string[] {
+  const alias = field.alias === undefined ? "" : ` +alias json ${quote(field.alias)}`;
+  return documented(field, [`${printName(field.name)} ${printType(field.type)}${alias}`]);
+}
+
+type Metadata = (string | false | undefined)[];
+
+function verbMetadata(verb: Verb): Metadata {
+  const refs = (word: string, list: Ref[] | undefined) => list && `${word} ${list.map(printRef).join(", ")}`;
+  return [
+    ...(verb.ingress ?? []).map(({ method, path }) => `ingress http ${printName(method)} ${printPath(path)}`),
+    verb.cors && `cors ${verb.cors.map(quote).join(", ")}`,
+    verb.subscribe !== undefined && `subscribe ${printName(verb.subscribe)}`,
+    verb.cron !== undefined && `cron ${quote(verb.cron)}`,
+    verb.strict && "encoding strict",
+    verb.timeoutMs !== undefined && `timeout ${formatDuration(verb.timeoutMs)}`,
+    refs("calls", verb.calls),
+    refs("publish", verb.publishes),
+    refs("config", verb.config),
+    refs("secrets", verb.secrets),
+    verb.retry && printRetry(verb.retry),
+  ];
+}
+
+function printPath(path: string): string {
+  return /^\/(?!\/)[!-~]*$/.test(path) ? path : quote(path);
+}
+
+function printRetry(retry: Retry): string {
+  const policy = `retry ${retry.attempts} ${formatDuration(retry.minBackoffMs)} ${formatDuration(retry.maxBackoffMs)}`;
+  return retry.catch ? `${policy} catch ${printRef(retry.catch)}` : policy;
+}
+
+function withMetadata(head: string, metadata: Metadata): string[] {
+  return [head, ...metadata.flatMap((entry) => (entry ? [`  +${entry}`] : []))];
+}
+
+function documented({ doc }: { doc?: string }, lines: string[]): string[] {
+  return [...(doc?.split("\n") ?? []).map((line) => `// ${line}`.trimEnd()), ...lines];
+}
+
+function block(head: string, body: string[]): string[] {
+  return body.length === 0 ? [`${head} {}`] : [`${head} {`, ...body.map((line) => `  ${line}`), "}"];
+}
