@@ -11,7 +11,7 @@ mkdirSync(dirname(outfile), { recursive: true });
 const staging = mkdtempSync(join(dirname(outfile), ".staging-"));
 try {
   await Bun.build({
-    entrypoints: [join(root, "cmd/main.ts")],
+    entrypoints: [join(root, "cmd/main.ts"), join(root, "internal/store/sqlite/thread.ts")],
     // Splitting keeps every lazy import out of start-up: `--version` and a runner never load the checker.
     splitting: true,
     format: "esm",

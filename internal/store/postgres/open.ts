@@ -1,0 +1,86 @@
+import postgres, { type Sql } from "postgres";
+import { Failure, messageOf } from "../../base/failure.ts";
+import type { Log } from "../../base/log.ts";
+import { pendingMigrations, type Store } from "../store.ts";
+import { postgresDeployments } from "./deployments.ts";
+import { postgresMailboxes } from "./mailboxes.ts";
+import { migrations } from "./migrations.ts";
+import { postgresSessions } from "./sessions.ts";
+
+/** The bytes of "ftl". Every release must take the same lock. */
+const migrationLock = 0x66746c;
+
+export async function openPostgres(url: string, log: Log): Promise<Store> {
+  const place = `the database ${placeOf(url)}`;
+  const client = `ftl ${crypto.randomUUID()}`;
+  const connect = (options: { max: number; query_timeout: number }): Sql =>
+    postgres(url, {
+      ...options,
+      connect_timeout: 5,
+      cancel_timeout: 2,
+      onnotice: false,
+      // Requests are waiting, so a database that is back must be noticed soon.
+      backoff: (attempts) => Math.min(attempts * 0.05, 0.5),
+      connection: { application_name: client },
+      // Counters and times are all far below 2^53.
+      types: { int8: { to: 20, from: [20], serialize: String, parse: Number } },
+    });
+
+  let setup: Sql | undefined;
+  try {
+    // A migration, or the wait for another node's, takes as long as it takes.
+    setup = connect({ max: 1, query_timeout: 0 });
+    await migrate(setup, place, log);
+  } catch (error) {
+    if (error instanceof Failure) throw error;
+    throw new Failure(`cannot open ${place}: ${messageOf(error)}`, "check --database, or FTL_DATABASE");
+  } finally {
+    await setup?.end({ timeout: 1 });
+  }
+
+  const sql = connect({ max: 6, query_timeout: 15 });
+  // Its own connection, so that a busy pool cannot make a live node look dead.
+  const heartbeat = connect({ max: 1, query_timeout: 3 });
+  return {
+    deployments: postgresDeployments(sql),
+    mailboxes: postgresMailboxes(sql),
+    sessions: postgresSessions(heartbeat, client),
+    async close() {
+      await Promise.all([sql.end({ timeout: 2 }), heartbeat.end({ timeout: 2 })]);
+    },
+  };
+}
+
+async function migrate(sql: Sql, place: string, log: Log): Promise<void> {
+  const from = await sql.begin("isolation level read committed", async (tx) => {
+    const [server] = await tx<{ encoding: string }[]>`select current_setting('server_encoding') as encoding`;
+    if (server?.encoding !== "UTF8") {
+      throw new Failure(`${place} has the encoding ${server?.encoding}`, "create it with ENCODING 'UTF8'");
+    }
+    await tx`select pg_advisory_xact_lock(${migrationLock})`;
+    await tx`create table if not exists ftl_migrations (version integer primary key, at timestamptz default now())`;
+    const [row] = await tx<{ version: number | null }[]>`select max(version) as version from ftl_migrations`;
+    const version = row?.version ?? 0;
+    for (const [index, migration] of pendingMigrations(migrations, version, place).entries()) {
+      await tx.unsafe(migration);
+      await tx`insert into ftl_migrations (version) values (${version + index + 1})`;
+    }
+    return version;
+  });
+  if (from > 0 && from < migrations.length) {
+    log({ level: "info", message: `migrated the store to format version ${migrations.length}` });
+  }
+}
+
+/** Host, port and database only: a password may be in the user part or in the query. */
+function placeOf(url: string): string {
+  const [, hosts, database = ""] =
+    /^postgres(?:ql)?:\/\/(?:[^/?#]*@)?([^/?#@]*)(\/[^?#@]*)?(?:\?[^@]*)?$/.exec(url) ?? [];
+  if (hosts === undefined || !/^((\[[^\]]*\]|[^:,]*)(:\d+)?(,|$))+$/.test(hosts)) {
+    throw new Failure(
+      "the database URL is not a PostgreSQL URL",
+      "write postgres://USER:PASSWORD@HOST:PORT/DATABASE, with special characters percent-encoded",
+    );
+  }
+  return hosts + database;
+}

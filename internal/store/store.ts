@@ -1,0 +1,23 @@
+import { Failure } from "../base/failure.ts";
+import type { DeploymentStore } from "./deployments.ts";
+import type { MailboxStore } from "./mailboxes.ts";
+import type { SessionStore } from "./sessions.ts";
+
+/** Everything that a cluster keeps. A write has reached the disk by the time its promise resolves. */
+export interface Store {
+  deployments: DeploymentStore;
+  mailboxes: MailboxStore;
+  sessions: SessionStore;
+  close(): Promise<void>;
+}
+
+/** The migrations that a store at `version` still needs. Its version is the number of those applied. */
+export function pendingMigrations(migrations: readonly string[], version: number, place: string): string[] {
+  if (version > migrations.length) {
+    throw new Failure(
+      `${place} has format version ${version}, and this ftl reads up to ${migrations.length}`,
+      "upgrade ftl; the store was left as it is",
+    );
+  }
+  return migrations.slice(version);
+}
