@@ -28,7 +28,7 @@ export default command({
     const starter = template ? await out.progress(`Reading ${template}`, () => loadStarter(template)) : undefined;
     const { realm, kept, converted } = initProject(root, { realm: args.realm, moduleRoots: args.moduleRoots, starter });
     if (!createFile(join(root, "tsconfig.json"), defaultTsconfig()) && !starter?.has("tsconfig.json")) {
-      out.warn('tsconfig.json was kept; add "extends": "./.ftl/tsconfig.json" so that editors find "ftl"');
+      out.warn('tsconfig.json was kept; for editors to find "ftl", give it the paths and types of a new project\'s');
     }
     await writeEditorTypes(root);
     if (!args.noGit) startRepository(root, out);

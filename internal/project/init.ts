@@ -1,6 +1,7 @@
 import { appendFileSync, existsSync, readFileSync, statSync } from "node:fs";
 import { basename, isAbsolute, join } from "node:path";
 import * as v from "valibot";
+import { isRealmName } from "../../schema/names.ts";
 import { Failure } from "../base/failure.ts";
 import { formatJson } from "./files/json.ts";
 import { decodeSource } from "./files/text.ts";
@@ -64,7 +65,7 @@ export function initProject(root: string, options: InitOptions = {}): Initialise
 }
 
 function realmFrom(name: string): string {
-  if (v.safeParse(realmName, name).success) return name;
+  if (isRealmName(name)) return name;
   const words = name.normalize("NFKD").replace(/\p{M}/gu, "").match(/\w+/g) ?? [];
   return (
     words

@@ -1,6 +1,7 @@
 import { existsSync, readdirSync, realpathSync, statSync } from "node:fs";
 import { join, relative, resolve } from "node:path";
 import * as v from "valibot";
+import { isModuleName, reservedModuleNames } from "../../schema/names.ts";
 import { checkShape, keyFailure, table } from "./files/shape.ts";
 import { readSource, type Source } from "./files/text.ts";
 import { parseToml } from "./files/toml.ts";
@@ -8,7 +9,7 @@ import { agentShape, layerEntries } from "./layer-shape.ts";
 import { callContextShape, projectFileName } from "./project-file.ts";
 
 export const moduleFileName = "ftl.toml";
-export const moduleNameRule = "a module's name starts with a lower-case letter, and has only letters, digits and _";
+export const moduleNameRule = `a module's name has letters, digits, _ and -, starts with a letter, and is none of ${reservedModuleNames.join(", ")}`;
 
 export const moduleShape = table({
   module: v.string(),
@@ -57,8 +58,4 @@ function moduleDirs(dir: string, seen: Set<string>): string[] {
     .filter((child) => !existsSync(join(child, projectFileName)))
     .sort()
     .flatMap((child) => moduleDirs(child, seen));
-}
-
-export function isModuleName(name: string): boolean {
-  return /^[a-z]\w*$/.test(name);
 }

@@ -1,9 +1,10 @@
 import { existsSync, readdirSync, statSync } from "node:fs";
 import { join, relative, resolve } from "node:path";
+import { isModuleName } from "../../schema/names.ts";
 import { assetDir } from "../base/assets.ts";
 import { Failure } from "../base/failure.ts";
 import { createFile } from "./files/write.ts";
-import { isModuleName, moduleNameRule, readModuleFiles } from "./module-file.ts";
+import { moduleNameRule, readModuleFiles } from "./module-file.ts";
 import type { Project } from "./project.ts";
 import { readStarter } from "./starter.ts";
 

@@ -8,17 +8,10 @@ export const secretProviders = ["inline", "1password", "env"] as const;
 
 const flag = v.optional(v.boolean());
 const names = v.optional(v.array(v.string()));
-const count = (least: number) => v.pipe(v.number(), v.integer(), v.minValue(least));
-
-const retryShape = v.union(
-  [v.string(), table({ attempts: v.optional(count(0)), minBackoff: v.string(), maxBackoff: v.optional(v.string()) })],
-  'expected text such as "10 5s 1m", or { attempts, minBackoff, maxBackoff }',
-);
 
 const quotaShape = table({
-  rate: v.optional(count(1)),
+  limit: v.pipe(v.number(), v.safeInteger("expected a whole number"), v.minValue(1)),
   per: v.optional(v.string()),
-  concurrency: v.optional(count(1)),
   onLimit: v.optional(v.picklist(["reject", "throttle"]), "reject"),
 });
 
@@ -46,7 +39,7 @@ export const profileShape = table({
   securitySchemes: v.optional(v.record(v.string(), v.looseObject({}))),
   mcp: v.optional(v.array(v.looseObject(domain))),
   secretDefaults: v.optional(v.record(v.string(), v.unknown()), {}),
-  retryDefault: v.optional(retryShape),
+  retryDefault: v.optional(v.string()),
   quotas: v.optional(v.record(v.string(), quotaShape), {}),
 });
 

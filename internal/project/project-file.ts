@@ -1,4 +1,5 @@
 import * as v from "valibot";
+import { isRealmName } from "../../schema/names.ts";
 import { parseJson } from "./files/json.ts";
 import { checkShape, checkVersion, table } from "./files/shape.ts";
 import type { Source } from "./files/text.ts";
@@ -11,7 +12,7 @@ export const projectVersion = 1;
 
 export const realmName = v.pipe(
   v.string(),
-  v.regex(/^[A-Za-z][\w-]{0,62}$/, "a realm's name starts with a letter, and has only letters, digits, _ and -"),
+  v.check(isRealmName, "a realm's name starts with a letter, and has only letters, digits, _ and -"),
 );
 
 const headers = v.optional(v.array(v.string()));

@@ -1,7 +1,12 @@
+import { existsSync, writeFileSync } from "node:fs";
+import { join } from "node:path";
+import { Failure } from "../base/failure.ts";
 import { isTable, parseJson } from "./files/json.ts";
+import { withLock } from "./files/lock.ts";
 import { checkShape, checkVersion, type KeyPath, keyFailure } from "./files/shape.ts";
 import type { Source } from "./files/text.ts";
-import { type ProfileFields, profileShape, profileVersion } from "./profile-file.ts";
+import { replaceFile } from "./files/write.ts";
+import { type ProfileFields, profileFileName, profileShape, profileVersion } from "./profile-file.ts";
 import type { Environment } from "./user-dirs.ts";
 
 /** Where a profile is kept: in a project, or in the user's config folder. */
@@ -55,4 +60,25 @@ export function profileFields<Key extends keyof ProfileFields>(
 
 export function readsEnvironment(text: string): boolean {
   return text.search(variable) >= 0;
+}
+
+/** Runs `work` as the only writer of a profile that exists, and tells a running node afterwards. */
+export function changeProfile(
+  place: ProfilePlace,
+  work: (write: (file: string, content: string) => void) => void | Promise<void>,
+): Promise<void> {
+  return withLock(profilesLock(place), async () => {
+    if (!existsSync(join(place.dir, profileFileName))) throw new Failure(`the profile ${place.name} has been deleted`);
+    await work((file, content) => replaceFile(join(place.dir, file), content));
+    writeFileSync(changeStamp(place), crypto.randomUUID());
+  });
+}
+
+export function profilesLock(place: ProfilePlace): string {
+  return join(place.stateDir, "profiles.lock");
+}
+
+/** A file that changes with every write, even one to a provider that keeps its values elsewhere. */
+export function changeStamp(place: ProfilePlace): string {
+  return join(place.stateDir, "profiles.changed");
 }

@@ -1,0 +1,53 @@
+import { rmSync } from "node:fs";
+import { join } from "node:path";
+import * as v from "valibot";
+import { Failure } from "../base/failure.ts";
+import { formatJson, parseJson } from "./files/json.ts";
+import { checkShape, checkVersion, keyFailure, table } from "./files/shape.ts";
+import { readSource } from "./files/text.ts";
+import { replaceFile } from "./files/write.ts";
+import { profileFields, type StoredProfile } from "./stored-profile.ts";
+import { type Environment, userConfigDir } from "./user-dirs.ts";
+
+const version = 1;
+const tokenShape = table({ version: v.literal(version), token: v.string() });
+
+/** Where a remote profile's cluster is, and the token for it: `FTL_TOKEN`, the profile's own, or the stored one. */
+export function remoteAccess(profile: StoredProfile, env: Environment): { url: string; token: string | undefined } {
+  const { url = "", allowInsecure = false } = profileFields(profile, env, ["url", "allowInsecure"]);
+  const problem = urlProblem(url, allowInsecure);
+  if (problem) throw keyFailure(profile.source, ["url"], problem.message, problem.hint);
+  const token = env.FTL_TOKEN || profileFields(profile, env, ["auth"]).auth?.staticToken || storedToken(profile, env);
+  return { url: url.replace(/\/+$/, ""), token };
+}
+
+export function urlProblem(text: string, allowInsecure: boolean): Failure | undefined {
+  const url = URL.parse(text);
+  if (!url || !/^https?:$/.test(url.protocol)) return new Failure("a cluster's URL starts with https:// or http://");
+  if (url.username || url.password) return new Failure("a cluster's URL is checked in, so it cannot hold a password");
+  if (url.protocol === "https:" || allowInsecure || /^(localhost|127(\.\d+){3}|\[::1\])$/.test(url.hostname)) return;
+  const hint = "use https://, or allow it with --allow-insecure (allowInsecure in profile.json)";
+  return new Failure(`${url.origin} would carry tokens and secrets unencrypted`, hint);
+}
+
+/** Call it under the profile's lock. Without a token it forgets the stored one. */
+export function storeToken(profile: StoredProfile, env: Environment, token: string | undefined): void {
+  const file = tokenFile(profile, env);
+  if (token === undefined) rmSync(file, { force: true });
+  else replaceFile(file, formatJson({ version, token }), { secret: true });
+}
+
+function storedToken(profile: StoredProfile, env: Environment): string | undefined {
+  const file = tokenFile(profile, env);
+  const source = readSource(file, file);
+  if (!source) return undefined;
+  const document = parseJson(source);
+  checkVersion(document, version, source);
+  return checkShape(tokenShape, document, source).token;
+}
+
+/** The URL is part of the name, so that a pulled change of it cannot send the token elsewhere. */
+function tokenFile({ realm, name, document }: StoredProfile, env: Environment): string {
+  const digest = Bun.CryptoHasher.hash("sha256", JSON.stringify([realm, name, document.url]), "hex");
+  return join(userConfigDir(env), "tokens", `${name}-${digest.slice(0, 32)}.json`);
+}

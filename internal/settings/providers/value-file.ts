@@ -1,0 +1,75 @@
+import { join } from "node:path";
+import * as v from "valibot";
+import { formatJson, isTable, parseJson } from "../../project/files/json.ts";
+import { checkShape, checkVersion, table } from "../../project/files/shape.ts";
+import { readSource, type Source } from "../../project/files/text.ts";
+import { changeProfile, type ProfilePlace } from "../../project/stored-profile.ts";
+
+const version = 1;
+
+// Not `v.record`, which copies every entry on each command, and drops one that is named `constructor`.
+const entries = v.optional(v.custom<Record<string, unknown>>(isTable, "expected keys and values"), () => ({}));
+const header = { $schema: v.optional(v.string()), version: v.optional(v.literal(version)) };
+
+export const valueShapes = {
+  "config.json": table({ ...header, values: entries }),
+  "secrets.json": table({ ...header, readers: entries, values: entries }),
+};
+
+export interface ValueDocument {
+  /** The names of the people or systems that secrets are sealed to, by public key. */
+  readers?: Record<string, unknown>;
+  values: Record<string, unknown>;
+}
+
+/** `config.json` or `secrets.json`. Entries are sorted and share no state, so that branches merge. */
+export class ValueFile {
+  #read: (ValueDocument & { source: Source }) | undefined;
+
+  constructor(
+    private readonly place: ProfilePlace,
+    private readonly name: keyof typeof valueShapes,
+  ) {}
+
+  /** The content as it was at the first call. */
+  read(): ValueDocument & { source: Source } {
+    if (this.#read) return this.#read;
+    const label = `${this.place.label}/${this.name}`;
+    const source = readSource(join(this.place.dir, this.name), label) ?? { label, text: "{}" };
+    const document = parseJson(source);
+    checkVersion(document, version, source);
+    this.#read = { ...checkShape(valueShapes[this.name], document, source), source };
+    return this.#read;
+  }
+
+  keys(): string[] {
+    return Object.keys(this.read().values).sort();
+  }
+
+  get(key: string): unknown {
+    const { values } = this.read();
+    return Object.hasOwn(values, key) ? values[key] : undefined;
+  }
+
+  /** Writes the changes that `edit` returns. It runs under the lock, and `read` gives it the latest content. */
+  async change(edit: () => Promise<{ readers?: Map<string, unknown>; values: Map<string, unknown> }>): Promise<void> {
+    await changeProfile(this.place, async (write) => {
+      this.#read = undefined;
+      const changes = await edit();
+      const { readers, values } = this.read();
+      const document = {
+        $schema: `../../schemas/${this.name}`,
+        version,
+        readers: readers && applied(readers, changes.readers),
+        values: applied(values, changes.values),
+      };
+      this.#read = undefined;
+      write(this.name, formatJson(document));
+    });
+  }
+}
+
+function applied(entries: Record<string, unknown>, changes: Map<string, unknown> = new Map()): Record<string, unknown> {
+  const all = new Map([...Object.entries(entries), ...changes]);
+  return Object.fromEntries([...all].sort(([a], [b]) => (a < b ? -1 : 1)));
+}

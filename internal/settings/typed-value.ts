@@ -1,0 +1,52 @@
+import { CodecError } from "../../schema/codec/codec-error.ts";
+import type { Codecs } from "../../schema/codec/codecs.ts";
+import type { Setting } from "../../schema/model.ts";
+import { Failure } from "../base/failure.ts";
+import { isTable, parseExactJson } from "../project/files/json.ts";
+import { valueText } from "./setting-key.ts";
+
+/**
+ * The JSON that a stored value stands for under a declaration. Text for anything but a String is read as JSON5,
+ * or else as a bare string, such as an enum's value or a time. The error for a secret never quotes it.
+ */
+export function typedJson(value: unknown, decl: Setting, key: string, codecs: Codecs): string {
+  const readings = readingsOf(value, codecs.index.unwrapOptional(decl.type).type.kind === "string", key);
+  let problem: string | undefined;
+  for (const json of readings) {
+    try {
+      codecs.for(decl.type).parse(json, key);
+      return json;
+    } catch (error) {
+      if (!(error instanceof CodecError)) throw error;
+      problem ??= decl.kind === "secret" ? error.withoutValue : error.message;
+    }
+  }
+  const malformed = readings.length === 1 && typeof value === "string" && /^\s*[[{]/.test(value);
+  throw new Failure(`${decl.kind} ${problem}${malformed ? " (the text is not valid JSON5)" : ""}`);
+}
+
+function readingsOf(value: unknown, isString: boolean, key: string): string[] {
+  const structured = value === null || Array.isArray(value) || isTable(value);
+  if (isString && !structured && !(value instanceof Date)) return [JSON.stringify(valueText(value))];
+  const parsed = typeof value === "string" ? json5AsJson(value, key) : undefined;
+  return parsed === undefined ? [JSON.stringify(value)] : [parsed, JSON.stringify(value)];
+}
+
+function json5AsJson(text: string, key: string): string | undefined {
+  let parsed: unknown;
+  try {
+    return JSON.stringify(parseExactJson(text));
+  } catch {
+    try {
+      parsed = Bun.JSON5.parse(text);
+    } catch {
+      return undefined;
+    }
+  }
+  return JSON.stringify(parsed, (_, item: unknown) => {
+    if (typeof item !== "number") return item;
+    if (!Number.isFinite(item)) throw new Failure(`${key}: a number must be finite`);
+    if (Math.abs(item) <= Number.MAX_SAFE_INTEGER || !/[\da-f]{14}/i.test(text)) return item;
+    throw new Failure(`${key}: an integer this long would be rounded in JSON5`, "write the value as strict JSON");
+  });
+}
