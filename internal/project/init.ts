@@ -1,3 +1,4 @@
+import { writeJsonSchemas } from "./json-schemas.ts";
 import { appendFileSync, existsSync, readFileSync, statSync } from "node:fs";
 import { basename, isAbsolute, join } from "node:path";
 import * as v from "valibot";
@@ -49,6 +50,7 @@ export function initProject(root: string, options: InitOptions = {}): Initialise
     createFile(join(root, projectFolder, "realms", `${pin.name}.json`), formatJson(pin));
   }
   createFile(join(root, projectFolder, "profiles/default", profileFileName), formatJson(localProfile()));
+  writeJsonSchemas(join(root, projectFolder));
   ignoreState(root);
   // Last, so that an init that was cut short can be run again.
   const project = {

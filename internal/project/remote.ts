@@ -30,11 +30,11 @@ export function urlProblem(text: string, allowInsecure: boolean): Failure | unde
   return new Failure(`${url.origin} would carry tokens and secrets unencrypted`, hint);
 }
 
-/** Call it under the profile's lock. Without a token it forgets the stored one. */
+/** Without a token it forgets the stored one. */
 export function storeToken(profile: StoredProfile, env: Environment, token: string | undefined): void {
   const file = tokenFile(profile, env);
   if (token === undefined) rmSync(file, { force: true });
-  else replaceFile(file, formatJson({ version, token }), { secret: true });
+  else replaceFile(file, formatJson({ version, token }), { secret: true, unlocked: true });
 }
 
 function storedToken(profile: StoredProfile, env: Environment): string | undefined {

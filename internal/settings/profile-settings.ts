@@ -7,7 +7,7 @@ import { changeStamp, profileFields } from "../project/stored-profile.ts";
 import { providerFor } from "./providers/for-profile.ts";
 import type { StoredSettings } from "./resolve.ts";
 import { keyringFile } from "./sealed/keyring.ts";
-import { lookupOrder, type SettingKind } from "./setting-key.ts";
+import { lookupOrder, type SettingKind, settingKinds } from "./setting-key.ts";
 
 const pollMs = 100;
 
@@ -23,7 +23,7 @@ export class ProfileSettings {
    */
   async load(modules: Module[]): Promise<StoredSettings & { problems: string[] }> {
     const problems = new Set<string>();
-    for (const kind of ["config", "secret"] as const) {
+    for (const kind of settingKinds) {
       const keys = modules.flatMap((module) => declsOf(module, kind).map(({ name }) => `${module.name}.${name}`));
       try {
         this.#last[kind] = keys.length > 0 ? await this.#read(kind, keys) : new Map();

@@ -1,7 +1,8 @@
 import { isModuleName, isResourceName, quote } from "../../schema/names.ts";
 import { Failure } from "../base/failure.ts";
 
-export type SettingKind = "config" | "secret";
+export const settingKinds = ["config", "secret"] as const;
+export type SettingKind = (typeof settingKinds)[number];
 
 export const keyRule = "write NAME or MODULE.NAME, where each has letters, digits, _ and -, and starts with a letter";
 

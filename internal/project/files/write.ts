@@ -3,12 +3,12 @@ import { basename, dirname, join } from "node:path";
 import { systemCode } from "../../base/failure.ts";
 
 /**
- * Replaces a file in one step, so that a reader or a crash finds the old content or the new. Call it under a
- * lock: the temporary name is fixed, so that the next write clears what a killed one left.
+ * Replaces a file in one step, so that a reader or a crash finds the old content or the new. Under a lock
+ * the temporary name is fixed, so that the next write clears what a killed one left.
  */
-export function replaceFile(path: string, content: string, { secret = false } = {}): void {
+export function replaceFile(path: string, content: string, { secret = false, unlocked = false } = {}): void {
   const dir = dirname(path);
-  const temporary = join(dir, `.${basename(path)}.tmp`);
+  const temporary = join(dir, `.${basename(path)}${unlocked ? `.${process.pid}` : ""}.tmp`);
   mkdirSync(dir, { recursive: true, mode: secret ? 0o700 : 0o777 });
   rmSync(temporary, { force: true });
   writeFileSync(temporary, content, { flag: "wx", mode: secret ? 0o600 : 0o666, flush: true });

@@ -1,20 +1,9 @@
 import { join } from "node:path";
-import * as v from "valibot";
-import { formatJson, isTable, parseJson } from "../../project/files/json.ts";
-import { checkShape, checkVersion, table } from "../../project/files/shape.ts";
+import { valueShapes, valuesVersion } from "../../project/value-shapes.ts";
+import { formatJson, parseJson } from "../../project/files/json.ts";
+import { checkShape, checkVersion } from "../../project/files/shape.ts";
 import { readSource, type Source } from "../../project/files/text.ts";
 import { changeProfile, type ProfilePlace } from "../../project/stored-profile.ts";
-
-const version = 1;
-
-// Not `v.record`, which copies every entry on each command, and drops one that is named `constructor`.
-const entries = v.optional(v.custom<Record<string, unknown>>(isTable, "expected keys and values"), () => ({}));
-const header = { $schema: v.optional(v.string()), version: v.optional(v.literal(version)) };
-
-export const valueShapes = {
-  "config.json": table({ ...header, values: entries }),
-  "secrets.json": table({ ...header, readers: entries, values: entries }),
-};
 
 export interface ValueDocument {
   /** The names of the people or systems that secrets are sealed to, by public key. */
@@ -37,7 +26,7 @@ export class ValueFile {
     const label = `${this.place.label}/${this.name}`;
     const source = readSource(join(this.place.dir, this.name), label) ?? { label, text: "{}" };
     const document = parseJson(source);
-    checkVersion(document, version, source);
+    checkVersion(document, valuesVersion, source);
     this.#read = { ...checkShape(valueShapes[this.name], document, source), source };
     return this.#read;
   }
@@ -59,7 +48,7 @@ export class ValueFile {
       const { readers, values } = this.read();
       const document = {
         $schema: `../../schemas/${this.name}`,
-        version,
+        version: valuesVersion,
         readers: readers && applied(readers, changes.readers),
         values: applied(values, changes.values),
       };

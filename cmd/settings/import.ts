@@ -1,0 +1,53 @@
+import { Failure } from "../../internal/base/failure.ts";
+import { keyFailure } from "../../internal/project/files/shape.ts";
+import { decodeSource, readSource, type Source } from "../../internal/project/files/text.ts";
+import { readModuleFiles } from "../../internal/project/module-file.ts";
+import { Project } from "../../internal/project/project.ts";
+import { Declarations } from "../../internal/settings/declarations.ts";
+import { formatOf, formats, readValues } from "../../internal/settings/exchange/import.ts";
+import type { SettingKind } from "../../internal/settings/setting-key.ts";
+import { type Command, command } from "../command.ts";
+import { UsageError } from "../flags.ts";
+import { nouns, openSettings } from "./open.ts";
+
+export default (kind: SettingKind): Command =>
+  command({
+    description: `Set many ${nouns[kind]}s from a JSON, TOML, YAML or .env file`,
+    examples: [`ftl ${kind} import values.yaml`, `ftl ${kind} export | ftl ${kind} import --profile staging`],
+    args: {
+      file: { type: "positional", optional: true, description: "File to read, by default stdin" },
+      format: { type: "string", value: formats.join("|"), choices: formats, description: "If the name does not show it" },
+    },
+    async run({ args, out }) {
+      const { provider, profile, profiles } = await openSettings(kind, { args, out });
+      const root = profiles.project?.root;
+      const source = await readInput(args.file);
+      const declarations = new Declarations(root, kind);
+      const entries = readValues(source, args.format ?? formatOf(source), moduleNames(root, declarations));
+      const present = new Set([...(await provider.keys(declarations.keys())), ...entries.map(({ key }) => key)]);
+      const values = new Map<string, unknown>();
+      for (const { key, value, path } of entries) {
+        try {
+          values.set(key, declarations.check(key, value, present));
+        } catch (error) {
+          throw error instanceof Failure ? keyFailure(source, path, error.message, error.hint) : error;
+        }
+      }
+      if (values.size > 0) await out.progress("Importing", () => provider.update(values));
+      const imported = { names: [...values.keys()], profile: profile.name };
+      out.done(`Imported ${values.size} ${nouns[kind]}(s) into the profile ${profile.name}`, imported);
+    },
+  });
+
+async function readInput(file = "-"): Promise<Source> {
+  if (file === "-" && process.stdin.isTTY) throw new UsageError("name a file, or pipe one in");
+  const source = file === "-" ? decodeSource(await Bun.stdin.bytes(), "stdin") : readSource(file, file);
+  if (!source) throw new Failure(`${file} does not exist`);
+  return source;
+}
+
+/** Leaves out a name that is also a setting's, whose table is then that setting's value. */
+function moduleNames(root: string | undefined, declarations: Declarations): Set<string> {
+  const files = root === undefined ? [] : readModuleFiles(root, new Project(root).file().moduleRoots);
+  return new Set(files.map(({ content }) => content.module)).difference(declarations.keys());
+}

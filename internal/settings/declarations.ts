@@ -1,0 +1,68 @@
+import { existsSync, readdirSync, readFileSync } from "node:fs";
+import { join } from "node:path";
+import { Codecs } from "../../schema/codec/codecs.ts";
+import { declsOf, type Setting } from "../../schema/model.ts";
+import { TypeIndex } from "../../schema/type-index.ts";
+import { type ModuleSchema, schemaFile } from "../artefact/manifest.ts";
+import { Failure } from "../base/failure.ts";
+import { parseExactJson } from "../project/files/json.ts";
+import { lookupOrder, type SettingKind } from "./setting-key.ts";
+import { typedJson } from "./typed-value.ts";
+
+interface Declaration {
+  /** `module.name`. */
+  key: string;
+  decl: Setting;
+  codecs: Codecs;
+}
+
+/** What a project's modules declared when they were last built. */
+export class Declarations {
+  readonly modules = new Set<string>();
+  readonly all: Declaration[] = [];
+
+  constructor(root: string | undefined, kind: SettingKind) {
+    for (const { module, imports } of root === undefined ? [] : builtSchemas(join(root, ".ftl/build"))) {
+      const codecs = new Codecs(new TypeIndex([...imports, module]));
+      this.modules.add(module.name);
+      this.all.push(...declsOf(module, kind).map((decl) => ({ key: `${module.name}.${decl.name}`, decl, codecs })));
+    }
+  }
+
+  /** Every key that would give a declaration its value. */
+  keys(): Set<string> {
+    return new Set(this.all.flatMap(({ key }) => lookupOrder(key)));
+  }
+
+  /** Checks a value against each declaration that it would reach past the `present` keys, and gives what to store. */
+  check(key: string, value: unknown, present: ReadonlySet<string>): unknown {
+    const reached = this.all.filter((own) => own.key === key || (own.decl.name === key && !present.has(own.key)));
+    const [json, ...others] = new Set(reached.map((own) => checked(own, value)));
+    if (json === undefined || others.length > 0) return value;
+    const typed = parseExactJson(json);
+    // A stored string is read again as text, so it keeps any quotes that it came with.
+    return typeof typed === "string" && typeof value === "string" ? value : typed;
+  }
+}
+
+function checked({ key, decl, codecs }: Declaration, value: unknown): string {
+  try {
+    return typedJson(value, decl, key, codecs);
+  } catch (error) {
+    if (!(error instanceof Failure)) throw error;
+    throw new Failure(error.message, error.hint ?? "if the declaration has changed, run ftl build first");
+  }
+}
+
+/** A build that cannot be read only means that its values are checked later, at deploy. */
+function builtSchemas(folder: string): ModuleSchema[] {
+  const names = existsSync(folder) ? readdirSync(folder).filter((name) => !name.startsWith(".")) : [];
+  return names.sort().flatMap((name) => {
+    try {
+      const schema: ModuleSchema = JSON.parse(readFileSync(join(folder, name, schemaFile), "utf8"));
+      return Array.isArray(schema.module.decls) && Array.isArray(schema.imports) ? [schema] : [];
+    } catch {
+      return [];
+    }
+  });
+}
