@@ -2,9 +2,9 @@ import { Failure } from "../internal/base/failure.ts";
 import type { Output } from "./output.ts";
 
 /** What a prompt gave, unless the user cancelled it. */
-export function answered<T>(answer: T | symbol): T {
+export function answered<T>(answer: T): Exclude<T, symbol> {
   if (typeof answer === "symbol") throw new Failure("cancelled");
-  return answer;
+  return answer as Exclude<T, symbol>;
 }
 
 /** Reads a secret from a hidden prompt or stdin. One line loses the line end that `echo` adds; more are kept exactly. */

@@ -1,6 +1,6 @@
 import { join, relative, resolve } from "node:path";
+import { createFile } from "../internal/base/write-file.ts";
 import { defaultTsconfig, writeEditorTypes } from "../internal/build/editor-types.ts";
-import { createFile } from "../internal/project/files/write.ts";
 import { initProject } from "../internal/project/init.ts";
 import { findUp, Project } from "../internal/project/project.ts";
 import { legacyFileName } from "../internal/project/project-file.ts";

@@ -1,8 +1,8 @@
 import { relative } from "node:path";
-import { didYouMean } from "../../schema/suggest.ts";
 import { Failure } from "../../internal/base/failure.ts";
 import type { ConfigTree, Merged, Traced } from "../../internal/project/layers.ts";
 import { valueText } from "../../internal/settings/setting-key.ts";
+import { didYouMean } from "../../schema/suggest.ts";
 import { command } from "../command.ts";
 import { presetArgs } from "../preset-args.ts";
 
@@ -27,7 +27,9 @@ export default command({
     const { name, dir, presets } = module;
     const values = [
       ...rowsOf(module, opened.root),
-      ...[...module.agents].flatMap(([agent, merged]) => rowsOf({ ...merged, build: [] }, opened.root).map((row) => ({ agent, ...row }))),
+      ...[...module.agents].flatMap(([agent, merged]) =>
+        rowsOf({ ...merged, build: [] }, opened.root).map((row) => ({ agent, ...row })),
+      ),
     ];
     if (out.json) return out.result({ name, dir, presets, values }, () => "");
     out.print(`module ${name} in ${relative(opened.root, dir) || "."}, with presets: ${presets.join(", ") || "none"}`);
@@ -48,7 +50,9 @@ function rowsOf({ env, config, files, build }: Merged, root: string): Row[] {
   return [
     ...[...env].map(([key, traced]): Row => ({ setting: "env", key, ...traced })),
     ...configRows(config, ""),
-    ...files.map(({ value, from }): Row => ({ setting: "files", key: value.path, value: relative(root, value.source), from })),
+    ...files.map(
+      ({ value, from }): Row => ({ setting: "files", key: value.path, value: relative(root, value.source), from }),
+    ),
     ...build.map((traced, index): Row => ({ setting: "build", key: String(index + 1), ...traced })),
   ];
 }

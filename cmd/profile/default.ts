@@ -1,5 +1,5 @@
-import { findProject } from "../../internal/project/project.ts";
 import { setDefaultProfile } from "../../internal/project/profile-edits.ts";
+import { findProject } from "../../internal/project/project.ts";
 import { command } from "../command.ts";
 import { openProfiles } from "../project-context.ts";
 
@@ -12,6 +12,7 @@ export default command({
     await setDefaultProfile(profiles, findProject(process.cwd()).root, args.name);
     out.done(`The default profile is now ${args.name}`, { name: args.name });
     const switched = profiles.switched();
-    if (switched && switched !== args.name) out.warn(`this machine stays on ${switched} until ftl profile switch --reset`);
+    if (switched && switched !== args.name)
+      out.warn(`this machine stays on ${switched} until ftl profile switch --reset`);
   },
 });

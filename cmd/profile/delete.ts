@@ -12,7 +12,10 @@ export default command({
     const profiles = openProfiles({ args, out });
     const place = profiles.locate(name);
     if (name === profiles.project?.defaultProfile) {
-      throw new Failure(`${name} is the project's default profile`, "choose another first, with ftl profile default NAME");
+      throw new Failure(
+        `${name} is the project's default profile`,
+        "choose another first, with ftl profile default NAME",
+      );
     }
     await out.confirm(`Delete the profile ${name} and all in ${place.label}?`);
     await deleteProfile(place, profiles.env);

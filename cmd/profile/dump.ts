@@ -18,7 +18,9 @@ export default command({
     const dump = {
       profile: { name: profile.name, ...shownDocument(profile, args.reveal) },
       config: Object.fromEntries(await readAll(await providerFor(profile, "config", profiles.env))),
-      secrets: Object.fromEntries(args.reveal ? await readAll(secrets) : (await secrets.keys()).map((key) => [key, hidden])),
+      secrets: Object.fromEntries(
+        args.reveal ? await readAll(secrets) : (await secrets.keys()).map((key) => [key, hidden]),
+      ),
     };
     out.result(dump, () => outline(dump).join("\n"));
   },

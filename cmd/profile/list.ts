@@ -29,7 +29,8 @@ export default command({
       rows,
       {
         NAME: (row) => row.name,
-        STATE: (row) => (["default", "active", "global"] as const).filter((state) => row[state]).join(", ") || undefined,
+        STATE: (row) =>
+          (["default", "active", "global"] as const).filter((state) => row[state]).join(", ") || undefined,
         KIND: (row) => row.kind,
         CONFIG: (row) => row.config,
         SECRETS: (row) => row.secrets,

@@ -1,8 +1,8 @@
+import { Failure } from "../../internal/base/failure.ts";
 import { createProfile } from "../../internal/project/profile-edits.ts";
 import { localProfile, type ProfileDocument, profileHeader } from "../../internal/project/profile-file.ts";
 import { storeToken, urlProblem } from "../../internal/project/remote.ts";
 import { readsEnvironment } from "../../internal/project/stored-profile.ts";
-import { Failure } from "../../internal/base/failure.ts";
 import { type Args, command, type Values } from "../command.ts";
 import { UsageError } from "../flags.ts";
 import { readHidden } from "../hidden-input.ts";
@@ -51,7 +51,8 @@ function describesRemote({ remote, staticToken, oauth2, allowInsecure }: Flags):
 function remoteProfile(given: Flags): ProfileDocument {
   const { remote: url, staticToken, oauth2, allowInsecure } = given;
   if (url === undefined) throw new UsageError("--static-token, --oauth2 and --allow-insecure go with --remote URL");
-  if (describesLocal(given)) throw new UsageError("--remote excludes --local and providers: the cluster keeps its values");
+  if (describesLocal(given))
+    throw new UsageError("--remote excludes --local and providers: the cluster keeps its values");
   if (staticToken !== undefined && oauth2) throw new UsageError("--static-token and --oauth2 exclude each other");
   if (staticToken === "") throw new UsageError("--static-token is empty");
   const problem = readsEnvironment(url) ? undefined : urlProblem(url, allowInsecure);

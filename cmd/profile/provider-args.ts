@@ -3,8 +3,18 @@ import type { Args, Values } from "../command.ts";
 import { UsageError } from "../flags.ts";
 
 export const providerArgs = {
-  secrets: { type: "string", value: secretProviders.join("|"), choices: secretProviders, description: "Where secrets are kept" },
-  configuration: { type: "string", value: configProviders.join("|"), choices: configProviders, description: "Where config is kept" },
+  secrets: {
+    type: "string",
+    value: secretProviders.join("|"),
+    choices: secretProviders,
+    description: "Where secrets are kept",
+  },
+  configuration: {
+    type: "string",
+    value: configProviders.join("|"),
+    choices: configProviders,
+    description: "Where config is kept",
+  },
   vault: { type: "string", value: "NAME", description: "The vault, for --secrets 1password" },
   global: { type: "boolean", description: "Keep the profile in your config folder, for use outside any project" },
 } as const satisfies Args;

@@ -14,7 +14,10 @@ async function askLocal() {
     "1password": "in a vault",
     env: "in environment variables",
   });
-  const vault = secrets === "1password" ? await ask("Which vault?", (name) => (name ? undefined : "It cannot be empty")) : undefined;
+  const vault =
+    secrets === "1password"
+      ? await ask("Which vault?", (name) => (name ? undefined : "It cannot be empty"))
+      : undefined;
   const configuration = await choose("Where is its config kept?", {
     inline: "in the repository",
     env: "in environment variables",
@@ -28,7 +31,11 @@ async function askRemote() {
   const question = { message: `${insecure?.message}. Allow that?`, initialValue: false, output: process.stderr };
   const allowInsecure = insecure !== undefined && answered(await confirm(question));
   if (insecure && !allowInsecure) throw insecure;
-  const auth = await choose("How do you sign in?", { token: "kept in your config folder", oauth2: "in a browser", none: "" });
+  const auth = await choose("How do you sign in?", {
+    token: "kept in your config folder",
+    oauth2: "in a browser",
+    none: "",
+  });
   return { remote, allowInsecure, oauth2: auth === "oauth2", staticToken: auth === "token" ? "-" : undefined };
 }
 

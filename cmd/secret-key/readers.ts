@@ -22,5 +22,6 @@ export function resealedText({ resealed, left }: Resealed, out: Output): string 
 
 export function warnOutOfStep(secrets: InlineSecrets, out: Output): void {
   const keys = outOfStep(secrets);
-  if (keys.length > 0) out.warn(`sealed to other readers than the profile's: ${keys.join(", ")}; run ftl secret key reseal`);
+  if (keys.length > 0)
+    out.warn(`sealed to other readers than the profile's: ${keys.join(", ")}; run ftl secret key reseal`);
 }

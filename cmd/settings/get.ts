@@ -1,7 +1,7 @@
-import { didYouMean } from "../../schema/suggest.ts";
 import { Failure } from "../../internal/base/failure.ts";
 import { profileFields } from "../../internal/project/stored-profile.ts";
 import { checkKey, lookupOrder, type SettingKind, setCommand, valueText } from "../../internal/settings/setting-key.ts";
+import { didYouMean } from "../../schema/suggest.ts";
 import { type Command, command } from "../command.ts";
 import { keyArgs, nouns, openSettings, type Settings, sampleKeys } from "./open.ts";
 
@@ -15,7 +15,7 @@ export default (kind: SettingKind): Command =>
       const value = await find(await openSettings(kind, { args, out }), args.name);
       const text = valueText(value);
       if (out.json) out.print(JSON.stringify(value, null, 2));
-      else out.write(text.includes("\n") ? text : `${text}\n`);
+      else await Bun.write(Bun.stdout, text.includes("\n") ? text : `${text}\n`);
     },
   });
 

@@ -1,6 +1,6 @@
 import { Failure } from "../../internal/base/failure.ts";
+import { decodeSource, readSource, type Source } from "../../internal/base/text-file.ts";
 import { keyFailure } from "../../internal/project/files/shape.ts";
-import { decodeSource, readSource, type Source } from "../../internal/project/files/text.ts";
 import { readModuleFiles } from "../../internal/project/module-file.ts";
 import { Project } from "../../internal/project/project.ts";
 import { Declarations } from "../../internal/settings/declarations.ts";
@@ -16,7 +16,12 @@ export default (kind: SettingKind): Command =>
     examples: [`ftl ${kind} import values.yaml`, `ftl ${kind} export | ftl ${kind} import --profile staging`],
     args: {
       file: { type: "positional", optional: true, description: "File to read, by default stdin" },
-      format: { type: "string", value: formats.join("|"), choices: formats, description: "If the name does not show it" },
+      format: {
+        type: "string",
+        value: formats.join("|"),
+        choices: formats,
+        description: "If the name does not show it",
+      },
     },
     async run({ args, out }) {
       const { provider, profile, profiles } = await openSettings(kind, { args, out });

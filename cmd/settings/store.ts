@@ -1,5 +1,5 @@
-import { didYouMean } from "../../schema/suggest.ts";
 import { Declarations } from "../../internal/settings/declarations.ts";
+import { didYouMean } from "../../schema/suggest.ts";
 import type { Output } from "../output.ts";
 import { nouns, type Settings } from "./open.ts";
 

@@ -1,6 +1,6 @@
-import { didYouMean } from "../../schema/suggest.ts";
 import { Failure } from "../../internal/base/failure.ts";
 import type { SettingKind } from "../../internal/settings/setting-key.ts";
+import { didYouMean } from "../../schema/suggest.ts";
 import { type Command, command } from "../command.ts";
 import { keyArgs, nouns, openSettings, sampleKeys } from "./open.ts";
 

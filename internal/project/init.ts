@@ -1,12 +1,12 @@
-import { writeJsonSchemas } from "./json-schemas.ts";
 import { appendFileSync, existsSync, readFileSync, statSync } from "node:fs";
 import { basename, isAbsolute, join } from "node:path";
 import * as v from "valibot";
 import { isRealmName } from "../../schema/names.ts";
 import { Failure } from "../base/failure.ts";
+import { decodeSource } from "../base/text-file.ts";
+import { createFile } from "../base/write-file.ts";
 import { formatJson } from "./files/json.ts";
-import { decodeSource } from "./files/text.ts";
-import { createFile } from "./files/write.ts";
+import { writeJsonSchemas } from "./json-schemas.ts";
 import { type LegacyProject, readLegacyProject } from "./legacy.ts";
 import { localProfile, profileFileName } from "./profile-file.ts";
 import { parseProjectFile, projectFileName, projectFolder, projectVersion, realmName } from "./project-file.ts";

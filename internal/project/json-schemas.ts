@@ -1,7 +1,7 @@
 import { join } from "node:path";
 import { toJsonSchema } from "@valibot/to-json-schema";
+import { replaceFile } from "../base/write-file.ts";
 import { formatJson } from "./files/json.ts";
-import { replaceFile } from "./files/write.ts";
 import { moduleShape } from "./module-file.ts";
 import { profileShape } from "./profile-file.ts";
 import { projectShape } from "./project-file.ts";
@@ -9,7 +9,12 @@ import { valueShapes } from "./value-shapes.ts";
 
 /** Puts the JSON Schemas that each file's `$schema` names in `folder`/schemas, where editors find them offline. */
 export function writeJsonSchemas(folder: string): void {
-  const shapes = { "project.json": projectShape, "profile.json": profileShape, "module.json": moduleShape, ...valueShapes };
+  const shapes = {
+    "project.json": projectShape,
+    "profile.json": profileShape,
+    "module.json": moduleShape,
+    ...valueShapes,
+  };
   for (const [name, shape] of Object.entries(shapes)) {
     const schema = toJsonSchema(shape, {
       errorMode: "ignore",

@@ -1,7 +1,7 @@
 import { join } from "node:path";
 import * as v from "valibot";
+import { readSource } from "../base/text-file.ts";
 import { checkShape, keyFailure } from "./files/shape.ts";
-import { readSource } from "./files/text.ts";
 import { parseToml } from "./files/toml.ts";
 import { legacyFileName, realmName } from "./project-file.ts";
 

@@ -3,7 +3,7 @@ import { join, relative, resolve } from "node:path";
 import { isModuleName } from "../../schema/names.ts";
 import { assetDir } from "../base/assets.ts";
 import { Failure } from "../base/failure.ts";
-import { createFile } from "./files/write.ts";
+import { createFile } from "../base/write-file.ts";
 import { moduleNameRule, readModuleFiles } from "./module-file.ts";
 import type { Project } from "./project.ts";
 import { readStarter } from "./starter.ts";

@@ -1,10 +1,10 @@
 import { existsSync, readdirSync, renameSync, rmSync } from "node:fs";
 import { dirname, join } from "node:path";
 import { Failure } from "../base/failure.ts";
+import { readSource } from "../base/text-file.ts";
+import { replaceFile } from "../base/write-file.ts";
 import { formatJson, isTable, parseJson } from "./files/json.ts";
 import { withLock } from "./files/lock.ts";
-import { readSource } from "./files/text.ts";
-import { replaceFile } from "./files/write.ts";
 import { writeJsonSchemas } from "./json-schemas.ts";
 import { profileFileName } from "./profile-file.ts";
 import { type Profiles, readProfile } from "./profiles.ts";

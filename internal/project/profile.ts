@@ -1,8 +1,8 @@
 import * as v from "valibot";
 import { parseDuration } from "../../schema/duration.ts";
 import type { Retry } from "../../schema/model.ts";
+import type { Source } from "../base/text-file.ts";
 import { keyFailure } from "./files/shape.ts";
-import type { Source } from "./files/text.ts";
 import { type ProfileFields, profileShape } from "./profile-file.ts";
 import { profileFields, type StoredProfile } from "./stored-profile.ts";
 import type { Environment } from "./user-dirs.ts";

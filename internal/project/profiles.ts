@@ -2,7 +2,7 @@ import { existsSync, readdirSync, realpathSync } from "node:fs";
 import { join } from "node:path";
 import { didYouMean } from "../../schema/suggest.ts";
 import { Failure } from "../base/failure.ts";
-import { readSource } from "./files/text.ts";
+import { readSource } from "../base/text-file.ts";
 import { profileFileName } from "./profile-file.ts";
 import { projectFileName, projectFolder } from "./project-file.ts";
 import { type ProfilePlace, parseProfile, type StoredProfile } from "./stored-profile.ts";

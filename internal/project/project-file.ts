@@ -1,8 +1,8 @@
 import * as v from "valibot";
 import { isRealmName } from "../../schema/names.ts";
+import type { Source } from "../base/text-file.ts";
 import { parseJson } from "./files/json.ts";
 import { checkShape, checkVersion, table } from "./files/shape.ts";
-import type { Source } from "./files/text.ts";
 import { templateShape } from "./layer-shape.ts";
 
 export const projectFolder = ".ftl-project";

@@ -1,7 +1,7 @@
 import { existsSync } from "node:fs";
 import { dirname, join, resolve } from "node:path";
 import { Failure } from "../base/failure.ts";
-import { readSource } from "./files/text.ts";
+import { readSource } from "../base/text-file.ts";
 import type { ModuleSource } from "./module-source.ts";
 import type { ResolvedModule } from "./presets.ts";
 import type { Profile } from "./profile.ts";

@@ -2,10 +2,10 @@ import { rmSync } from "node:fs";
 import { join } from "node:path";
 import * as v from "valibot";
 import { Failure } from "../base/failure.ts";
+import { readSource } from "../base/text-file.ts";
+import { replaceFile } from "../base/write-file.ts";
 import { formatJson, parseJson } from "./files/json.ts";
 import { checkShape, checkVersion, keyFailure, table } from "./files/shape.ts";
-import { readSource } from "./files/text.ts";
-import { replaceFile } from "./files/write.ts";
 import { profileFields, type StoredProfile } from "./stored-profile.ts";
 import { type Environment, userConfigDir } from "./user-dirs.ts";
 

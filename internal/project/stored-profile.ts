@@ -1,11 +1,11 @@
 import { existsSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { Failure } from "../base/failure.ts";
+import type { Source } from "../base/text-file.ts";
+import { replaceFile } from "../base/write-file.ts";
 import { isTable, parseJson } from "./files/json.ts";
 import { withLock } from "./files/lock.ts";
 import { checkShape, checkVersion, type KeyPath, keyFailure } from "./files/shape.ts";
-import type { Source } from "./files/text.ts";
-import { replaceFile } from "./files/write.ts";
 import { type ProfileFields, profileFileName, profileShape, profileVersion } from "./profile-file.ts";
 import type { Environment } from "./user-dirs.ts";
 

@@ -12,4 +12,3 @@ export const valueShapes = {
   "config.json": table({ ...header, values: entries }),
   "secrets.json": table({ ...header, readers: entries, values: entries }),
 };
-

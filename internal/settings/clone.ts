@@ -1,5 +1,5 @@
 import { join } from "node:path";
-import { readSource } from "../project/files/text.ts";
+import { readSource } from "../base/text-file.ts";
 import { createProfile, deleteProfile } from "../project/profile-edits.ts";
 import type { ProfileFields } from "../project/profile-file.ts";
 import { type ProfilePlace, profileFields, type StoredProfile } from "../project/stored-profile.ts";
@@ -30,7 +30,8 @@ export async function cloneProfile(
   }
   const to = await createProfile(place, { ...from.document, providers }, files);
   try {
-    for (const [kind, changes] of values) if (changes.size > 0) await (await providerFor(to, kind, env)).update(changes);
+    for (const [kind, changes] of values)
+      if (changes.size > 0) await (await providerFor(to, kind, env)).update(changes);
   } catch (error) {
     await deleteProfile(to, env);
     throw error;

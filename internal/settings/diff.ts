@@ -29,7 +29,9 @@ export async function diffProfiles(a: StoredProfile, b: StoredProfile, env: Envi
 function settingsOf({ document }: StoredProfile): Map<string, unknown> {
   const flat = (key: string, value: unknown): [string, unknown][] =>
     isTable(value) ? Object.entries(value).flatMap(([name, item]) => flat(`${key}.${name}`, item)) : [[key, value]];
-  return new Map(Object.entries(document).flatMap(([key, value]) => (whereabouts.includes(key) ? [] : flat(key, value))));
+  return new Map(
+    Object.entries(document).flatMap(([key, value]) => (whereabouts.includes(key) ? [] : flat(key, value))),
+  );
 }
 
 function compare(section: Difference["section"], a: Map<string, unknown>, b: Map<string, unknown>): Difference[] {

@@ -2,7 +2,8 @@ import { CodecError } from "../../schema/codec/codec-error.ts";
 import type { Codecs } from "../../schema/codec/codecs.ts";
 import type { Setting } from "../../schema/model.ts";
 import { Failure } from "../base/failure.ts";
-import { isTable, parseExactJson } from "../project/files/json.ts";
+import { json5ToJson } from "../base/json5.ts";
+import { isTable } from "../project/files/json.ts";
 import { valueText } from "./setting-key.ts";
 
 /**
@@ -10,7 +11,7 @@ import { valueText } from "./setting-key.ts";
  * or else as a bare string, such as an enum's value or a time. The error for a secret never quotes it.
  */
 export function typedJson(value: unknown, decl: Setting, key: string, codecs: Codecs): string {
-  const readings = readingsOf(value, codecs.index.unwrapOptional(decl.type).type.kind === "string", key);
+  const readings = readingsOf(value, codecs.index.unwrapOptional(decl.type).type.kind === "string");
   let problem: string | undefined;
   for (const json of readings) {
     try {
@@ -25,28 +26,17 @@ export function typedJson(value: unknown, decl: Setting, key: string, codecs: Co
   throw new Failure(`${decl.kind} ${problem}${malformed ? " (the text is not valid JSON5)" : ""}`);
 }
 
-function readingsOf(value: unknown, isString: boolean, key: string): string[] {
+function readingsOf(value: unknown, isString: boolean): string[] {
   const structured = value === null || Array.isArray(value) || isTable(value);
   if (isString && !structured && !(value instanceof Date)) return [JSON.stringify(valueText(value))];
-  const parsed = typeof value === "string" ? json5AsJson(value, key) : undefined;
+  const parsed = typeof value === "string" ? json5AsJson(value) : undefined;
   return parsed === undefined ? [JSON.stringify(value)] : [parsed, JSON.stringify(value)];
 }
 
-function json5AsJson(text: string, key: string): string | undefined {
-  let parsed: unknown;
+function json5AsJson(text: string): string | undefined {
   try {
-    return JSON.stringify(parseExactJson(text));
+    return json5ToJson(text);
   } catch {
-    try {
-      parsed = Bun.JSON5.parse(text);
-    } catch {
-      return undefined;
-    }
+    return undefined;
   }
-  return JSON.stringify(parsed, (_, item: unknown) => {
-    if (typeof item !== "number") return item;
-    if (!Number.isFinite(item)) throw new Failure(`${key}: a number must be finite`);
-    if (Math.abs(item) <= Number.MAX_SAFE_INTEGER || !/[\da-f]{14}/i.test(text)) return item;
-    throw new Failure(`${key}: an integer this long would be rounded in JSON5`, "write the value as strict JSON");
-  });
 }

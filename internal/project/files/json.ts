@@ -1,5 +1,5 @@
 import { Failure } from "../../base/failure.ts";
-import { placeOf, type Source } from "./text.ts";
+import { placeOf, type Source } from "../../base/text-file.ts";
 
 /** Parses a file's JSON. An error gives the line but never quotes it: it may hold a secret. */
 export function parseJson(source: Source): unknown {

@@ -1,8 +1,8 @@
 import * as v from "valibot";
 import { didYouMean } from "../../../schema/suggest.ts";
 import { Failure } from "../../base/failure.ts";
+import { placeOf, type Source } from "../../base/text-file.ts";
 import { isTable } from "./json.ts";
-import { placeOf, type Source } from "./text.ts";
 
 export type KeyPath = (string | number)[];
 

@@ -1,6 +1,6 @@
 import { parseTOML } from "confbox/toml";
 import { Failure, messageOf } from "../../base/failure.ts";
-import type { Source } from "./text.ts";
+import type { Source } from "../../base/text-file.ts";
 
 export function parseToml({ label, text }: Source): unknown {
   try {

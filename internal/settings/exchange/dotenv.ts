@@ -1,5 +1,5 @@
 import { Failure } from "../../base/failure.ts";
-import { placeOf, type Source } from "../../project/files/text.ts";
+import { placeOf, type Source } from "../../base/text-file.ts";
 
 const blank = /[^\S\n]*(?:#.*)?(?:\n|$)/y;
 const name = /[^\S\n]*(?:export[ \t]+)?([^\s=#]+)[ \t]*=/y;

@@ -1,8 +1,8 @@
 import { basename } from "node:path";
 import { Failure } from "../../base/failure.ts";
+import type { Source } from "../../base/text-file.ts";
 import { isTable, parseJson } from "../../project/files/json.ts";
 import { type KeyPath, keyFailure } from "../../project/files/shape.ts";
-import type { Source } from "../../project/files/text.ts";
 import { parseToml } from "../../project/files/toml.ts";
 import { isKey, keyRule } from "../setting-key.ts";
 import { parseDotenv } from "./dotenv.ts";
@@ -30,7 +30,7 @@ export function formatOf({ label, text }: Source): Format {
 
 /** A table that is named after one of `modules` holds that module's values; any other is itself a value. */
 export function readValues(source: Source, format: Format, modules: ReadonlySet<string>): Imported[] {
-  const document = { json: parseJson, toml: parseToml, yaml: parseYaml, env: parseDotenv }[format](source);
+  const document = { json: parseJson, toml: parseToml, yaml: parseYaml, env: parseDotenv }[format](source, modules);
   if (!isTable(document)) throw new Failure(`${source.label}:1: expected names and values`);
   const entries = Object.entries(document).flatMap(([key, value]): Imported[] =>
     modules.has(key) && isTable(value)

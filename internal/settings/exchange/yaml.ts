@@ -1,10 +1,37 @@
 import { parseYAML } from "confbox/yaml";
 import { Failure, messageOf } from "../../base/failure.ts";
-import type { Source } from "../../project/files/text.ts";
+import type { Source } from "../../base/text-file.ts";
+import { exactInteger, isTable } from "../../project/files/json.ts";
 
-export function parseYaml({ label, text }: Source): unknown {
+/**
+ * YAML reads `0123` and `1.10` as numbers, though a PIN or a version was meant. Where that would change a whole
+ * value's spelling it stays text, which its declaration decides how to read. `modules` name the tables of values.
+ */
+export function parseYaml(source: Source, modules: ReadonlySet<string>): unknown {
+  if (source.text.replace(/^ *(#.*|---)$/gm, "").trim() === "") return {};
+  const document = parse(source);
+  const plainScalars = /(?<=[:,[-] +|\[)([-+.]?\d[\w.:+-]*|True|TRUE|False|FALSE)(?= *([,\]}]| #|$))/gm;
+  // A letter in front makes each a string, and unlike quotes is harmless where the match is inside another string.
+  const spelled = parse({ ...source, text: source.text.replace(plainScalars, "x$1") });
+  const mend = (value: unknown, twin: unknown, path: string[]): unknown => {
+    if (Array.isArray(value) && Array.isArray(twin))
+      return value.map((item, at) => mend(item, twin[at], [...path, ""]));
+    if (isTable(value) && isTable(twin)) {
+      return Object.fromEntries(
+        Object.entries(value).map(([key, item]) => [key, mend(item, twin[key], [...path, key])]),
+      );
+    }
+    if (typeof value === "string" || typeof twin !== "string" || twin === `x${value}`) return value;
+    const text = twin.slice(1);
+    if (value instanceof Date || path.length === (modules.has(path[0] ?? "") ? 2 : 1)) return text;
+    return /^-?[1-9]\d+$/.test(text) ? exactInteger(text) : value;
+  };
+  return mend(document, spelled, []);
+}
+
+function parse({ label, text }: Source): unknown {
   try {
-    return parseYAML(quoteLossyScalars(text)) ?? {};
+    return parseYAML(text);
   } catch (error) {
     // The rest of the message quotes the file, as may the reason for an unknown tag or alias.
     const [, reason, line] = /^(.*?)(?: \((\d+):\d+\))?$/m.exec(messageOf(error)) ?? [];

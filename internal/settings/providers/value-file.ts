@@ -1,9 +1,9 @@
 import { join } from "node:path";
-import { valueShapes, valuesVersion } from "../../project/value-shapes.ts";
+import { readSource, type Source } from "../../base/text-file.ts";
 import { formatJson, parseJson } from "../../project/files/json.ts";
 import { checkShape, checkVersion } from "../../project/files/shape.ts";
-import { readSource, type Source } from "../../project/files/text.ts";
 import { changeProfile, type ProfilePlace } from "../../project/stored-profile.ts";
+import { valueShapes, valuesVersion } from "../../project/value-shapes.ts";
 
 export interface ValueDocument {
   /** The names of the people or systems that secrets are sealed to, by public key. */

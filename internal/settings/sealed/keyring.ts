@@ -1,11 +1,11 @@
 import { join } from "node:path";
 import * as v from "valibot";
 import { Failure } from "../../base/failure.ts";
+import { readSource } from "../../base/text-file.ts";
+import { replaceFile } from "../../base/write-file.ts";
 import { formatJson, parseJson } from "../../project/files/json.ts";
 import { withLock } from "../../project/files/lock.ts";
 import { checkVersion } from "../../project/files/shape.ts";
-import { readSource } from "../../project/files/text.ts";
-import { replaceFile } from "../../project/files/write.ts";
 import { type Environment, userConfigDir } from "../../project/user-dirs.ts";
 import { isKeyOf, type KeyPair, keyPairOf, newKeyPair } from "./keys.ts";
 

@@ -1,5 +1,5 @@
 import { readFileSync } from "node:fs";
-import { Failure, messageOf, systemCode } from "../../base/failure.ts";
+import { Failure, messageOf, systemCode } from "./failure.ts";
 
 /** The text of a file that people edit. `label` is what errors call it. */
 export interface Source {

@@ -1,6 +1,6 @@
 import { closeSync, fsyncSync, mkdirSync, openSync, renameSync, rmSync, writeFileSync } from "node:fs";
 import { basename, dirname, join } from "node:path";
-import { systemCode } from "../../base/failure.ts";
+import { systemCode } from "./failure.ts";
 
 /**
  * Replaces a file in one step, so that a reader or a crash finds the old content or the new. Under a lock
