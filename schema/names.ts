@@ -21,8 +21,9 @@ export function isResourceName(name: string): boolean {
 
 /** A JSON string that is also safe on a terminal. */
 export function quote(text: string): string {
-  return JSON.stringify(text).replace(
-    /[\p{Cc}\u2028\u2029]/gu,
-    (char) => `\\u${char.charCodeAt(0).toString(16).padStart(4, "0")}`,
-  );
+  return escapeControls(JSON.stringify(text));
+}
+
+export function escapeControls(text: string): string {
+  return text.replace(/[\p{Cc}\u2028\u2029]/gu, (char) => `\\u${char.charCodeAt(0).toString(16).padStart(4, "0")}`);
 }

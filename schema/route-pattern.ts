@@ -24,6 +24,19 @@ export function parseRoutePattern(path: string): Segment[] {
   return segments;
 }
 
+/** The same for two paths that match the same requests, whatever their variables are called. Nothing for a bad path. */
+export function pathShape(path: string): string | undefined {
+  const marks = { variable: "{}", rest: "{*}" };
+  try {
+    const parts = parseRoutePattern(path).map((segment) =>
+      segment.kind === "literal" ? encodeURIComponent(segment.text) : marks[segment.kind],
+    );
+    return `/${parts.join("/")}`;
+  } catch {
+    return undefined;
+  }
+}
+
 function parseSegment(part: string, refuse: (reason: string) => never): Segment {
   const [, star, name] = /^\{(\*?)([\p{ID_Start}_$][\p{ID_Continue}$-]*)\}$/u.exec(part) ?? [];
   if (name !== undefined) return { kind: star ? "rest" : "variable", name };

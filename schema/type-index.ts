@@ -8,19 +8,31 @@ export type Shape = Exclude<Type, { kind: "ref" }> | Data | Enum;
 /** How TypeScript holds the absence of an optional value. */
 export type Nothing = "undefined" | "null" | "nullish";
 
+/** A type that stands for nothing. A validated schema has none. */
+export class UnresolvedType extends Error {}
+
 /** Aliases that lead through more steps than this lead back to themselves. */
 const maxAliasSteps = 256;
 
 /** Finds declarations by ref, among a realm's modules, the builtins and other realms. */
 export class TypeIndex {
   readonly #modules = new Map<string, Module>();
-  readonly #decls = new Map<Module, Map<string, Decl>>();
+  #decls = new WeakMap<Module, Map<string, Decl>>();
 
   constructor(modules: Module[], external: Realm[] = []) {
     for (const module of [...modules, builtinModule]) this.#modules.set(module.name, module);
     for (const realm of external) {
       for (const module of realm.modules) this.#modules.set(`${module.name}@${realm.name}`, qualify(module, realm));
     }
+  }
+
+  /** A copy in which `module` is added, or replaces the one of its name. */
+  with(module: Module): TypeIndex {
+    const copy = new TypeIndex([]);
+    copy.#decls = this.#decls;
+    for (const [key, known] of this.#modules) copy.#modules.set(key, known);
+    if (module.name !== builtinModule.name) copy.#modules.set(module.name, module);
+    return copy;
   }
 
   module(name: string, realm?: string): Module | undefined {
@@ -46,7 +58,7 @@ export class TypeIndex {
     for (let steps = 0; current.kind === "ref"; steps++) {
       const decl = this.decl(current.ref);
       if (decl?.kind !== "typealias") break;
-      if (steps === maxAliasSteps) throw new Error(`the alias ${refKey(current.ref)} stands for itself`);
+      if (steps === maxAliasSteps) throw new UnresolvedType(`the alias ${refKey(current.ref)} stands for itself`);
       current = instantiate(decl, current.args).type;
     }
     return current;
@@ -57,7 +69,8 @@ export class TypeIndex {
     const target = this.unalias(type);
     if (target.kind !== "ref") return target;
     const decl = this.decl(target.ref);
-    if (!decl || !isTypeDecl(decl) || decl.kind === "typealias") throw new Error(`unknown type ${refKey(target.ref)}`);
+    if (!decl || !isTypeDecl(decl) || decl.kind === "typealias")
+      throw new UnresolvedType(`unknown type ${refKey(target.ref)}`);
     return instantiate(decl, target.args);
   }
 
@@ -66,7 +79,7 @@ export class TypeIndex {
     let inner = this.unalias(type);
     let nothing: Nothing | undefined;
     for (let steps = 0; inner.kind === "optional"; steps++) {
-      if (steps === maxAliasSteps) throw new Error("an alias stands for an optional of itself");
+      if (steps === maxAliasSteps) throw new UnresolvedType("an alias stands for an optional of itself");
       const held = inner.as ?? "undefined";
       nothing = nothing === undefined || nothing === held ? held : "nullish";
       inner = this.unalias(inner.type);

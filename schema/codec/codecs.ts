@@ -12,6 +12,8 @@ export type { VerbRefHooks };
 export interface Codec {
   /** Empty text is an absent value. */
   parse(text: string, path: string): unknown;
+  /** The first half of `parse`, for a caller that adds to the JSON before it decodes it. Long integers stay exact. */
+  readJson(text: string, path: string): unknown;
   /** As `parse`, for JSON that is already parsed. An integer may be a bigint. */
   decode(json: unknown, path: string): unknown;
   stringify(value: unknown, path: string): string;
@@ -60,6 +62,14 @@ function lazyCodec(type: Type, index: TypeIndex, options: Omit<CompileOptions, "
       reader ??= compiled("read");
       try {
         return reader.convert(readJson(text, reader.holdsBigInt));
+      } catch (error) {
+        throw placed(error, path);
+      }
+    },
+    readJson(text, path) {
+      reader ??= compiled("read");
+      try {
+        return readJson(text, reader.holdsBigInt);
       } catch (error) {
         throw placed(error, path);
       }

@@ -44,7 +44,7 @@ function declLines(decl: Decl): string[] {
         decl.deadLetter && `deadletter ${printRef(decl.deadLetter)}`,
       ]);
     case "fsm":
-      return block(decl.retry ? `${head} +${printRetry(decl.retry)}` : head, [
+      return block(decl.retry ? `${head} +retry ${printRetry(decl.retry)}` : head, [
         ...decl.starts.map((state) => `start ${printName(state)}`),
         ...decl.transitions.map(({ from, to }) => `transition ${printName(from)} to ${printName(to)}`),
       ]);
@@ -100,7 +100,7 @@ function verbMetadata(verb: Verb): Metadata {
     refs("publish", verb.publishes),
     refs("config", verb.config),
     refs("secrets", verb.secrets),
-    verb.retry && printRetry(verb.retry),
+    verb.retry && `retry ${printRetry(verb.retry)}`,
   ];
 }
 
@@ -108,8 +108,8 @@ function printPath(path: string): string {
   return /^\/(?!\/)[!-~]*$/.test(path) ? path : quote(path);
 }
 
-function printRetry(retry: Retry): string {
-  const policy = `retry ${retry.attempts} ${formatDuration(retry.minBackoffMs)} ${formatDuration(retry.maxBackoffMs)}`;
+export function printRetry(retry: Retry): string {
+  const policy = `${retry.attempts} ${formatDuration(retry.minBackoffMs)} ${formatDuration(retry.maxBackoffMs)}`;
   return retry.catch ? `${policy} catch ${printRef(retry.catch)}` : policy;
 }
 

@@ -1,0 +1,117 @@
+import { formatDuration } from "./duration.ts";
+import type { Decl, Field, Ref, Retry } from "./model.ts";
+import { quote } from "./names.ts";
+import { printRetry } from "./text/print.ts";
+import { printLiteral, printName, printRef, printType } from "./text/print-type.ts";
+import { paramsOf } from "./walk.ts";
+
+/** One thing that a declaration says, such as `["field sku", "String"]`. An empty value only says that it is there. */
+type Fact = [subject: string, value: string | undefined];
+
+/** The differences between two normalised versions of a declaration, in words. */
+export function describeEdits(before: Decl, after: Decl): string[] {
+  const [olds, news] = [new Map(factsOf(before)), new Map(factsOf(after))];
+  const edits = [...new Set([...olds.keys(), ...news.keys()])].flatMap((subject) => {
+    const [was, is] = [olds.get(subject), news.get(subject)];
+    if (was === is) return [];
+    if (is === undefined) return [`${subject} removed`];
+    return [was === undefined ? `${subject} added${is && `: ${is}`}` : `${subject} changed from ${was} to ${is}`];
+  });
+  if (edits.length > 0 || JSON.stringify(before) === JSON.stringify(after)) return edits;
+  return [withoutDocs(before) === withoutDocs(after) ? "documentation changed" : "reordered"];
+}
+
+function factsOf(decl: Decl): Fact[] {
+  return [
+    ["kind", decl.kind === "enum" ? `${decl.style} enum` : decl.kind],
+    ["visibility", "visibility" in decl ? decl.visibility : undefined],
+    ["type parameters", paramsOf(decl).join(", ") || undefined],
+    ["strict encoding", "strict" in decl ? "" : undefined],
+    ...factsByKind(decl),
+  ];
+}
+
+function factsByKind(decl: Decl): Fact[] {
+  switch (decl.kind) {
+    case "config":
+    case "secret":
+      return [
+        ["type", printType(decl.type)],
+        ["default", decl.hasDefault && ""],
+      ];
+    case "typealias":
+      return [["type", printType(decl.type)]];
+    case "topic":
+      return [
+        ["event", printType(decl.event)],
+        ["partitions", String(decl.partitions)],
+      ];
+    case "subscription":
+      return [
+        ["topic", printRef(decl.topic)],
+        ["start", decl.from],
+        ["dead-letter topic", decl.deadLetter && printRef(decl.deadLetter)],
+      ];
+    case "fsm":
+      return [
+        ...members("start", decl.starts),
+        ...members(
+          "transition",
+          decl.transitions.map(({ from, to }) => `from ${from} to ${to}`),
+        ),
+        retryFact(decl.retry),
+      ];
+    case "data":
+      return fieldFacts("field ", decl.fields);
+    case "enum":
+      if (decl.style === "type") return fieldFacts("variant ", decl.variants);
+      return [
+        ["tag", decl.style === "tagged" ? decl.tag : undefined],
+        ...decl.variants.flatMap((variant): Fact[] => [
+          [`variant ${printName(variant.name)}`, printLiteral(variant.value)],
+          ...fieldFacts(`field ${printName(variant.name)}.`, "fields" in variant ? variant.fields : []),
+        ]),
+      ];
+    case "verb":
+      return [
+        ["request", printType(decl.request)],
+        ["response", printType(decl.response)],
+        ...members(
+          "route",
+          decl.ingress?.map(({ method, path }) => `${method} ${path}`),
+        ),
+        ...members("CORS origin", decl.cors),
+        ["timeout", decl.timeoutMs === undefined ? undefined : formatDuration(decl.timeoutMs)],
+        ["subscription", decl.subscribe],
+        ["cron", decl.cron],
+        retryFact(decl.retry),
+        ...refFacts("call of", decl.calls),
+        ...refFacts("publishing to", decl.publishes),
+        ...refFacts("use of config", decl.config),
+        ...refFacts("use of secret", decl.secrets),
+      ];
+  }
+}
+
+function fieldFacts(prefix: string, fields: Field[]): Fact[] {
+  return fields.map(({ name, type, alias }) => [
+    `${prefix}${printName(name)}`,
+    `${printType(type)}${alias === undefined ? "" : ` (alias ${quote(alias)})`}`,
+  ]);
+}
+
+function retryFact(retry: Retry | undefined): Fact {
+  return ["retry", retry && printRetry(retry)];
+}
+
+function refFacts(label: string, refs: Ref[] | undefined): Fact[] {
+  return members(label, refs?.map(printRef));
+}
+
+function members(label: string, items: string[] = []): Fact[] {
+  return items.map((item) => [`${label} ${item}`, ""]);
+}
+
+function withoutDocs(decl: Decl): string {
+  return JSON.stringify(decl, (key, value: unknown) => (key === "doc" ? undefined : value));
+}

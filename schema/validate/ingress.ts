@@ -1,0 +1,53 @@
+import { declsOf, type Route, type Verb } from "../model.ts";
+import { quote } from "../names.ts";
+import { parseRoutePattern } from "../route-pattern.ts";
+import { didYouMean } from "../suggest.ts";
+import { checkBinding } from "./binding.ts";
+import type { Scope } from "./scope.ts";
+
+const methods = ["GET", "POST", "PUT", "DELETE", "PATCH", "HEAD", "OPTIONS", "CONNECT", "TRACE"];
+
+export function checkIngress(scope: Scope): void {
+  for (const verb of declsOf(scope.module, "verb")) {
+    const { name, pos, ingress = [], cors = [] } = verb;
+    for (const route of ingress) checkRoute(scope, verb, route);
+    for (const origin of cors) checkOrigin(scope, verb, origin);
+    if (ingress.length > 0 && verb.visibility === "private") {
+      scope.report(pos, `${name} has a route, so it must be exported`);
+    }
+    if (ingress.length === 0 && cors.length > 0) {
+      scope.report(pos, `${name} has CORS origins but no route`, "add //ftl:ingress METHOD /path");
+    }
+  }
+}
+
+function checkRoute(scope: Scope, verb: Verb, route: Route): void {
+  if (!methods.includes(route.method)) {
+    const hint = didYouMean(route.method.slice(0, 16), methods) ?? `use one of ${methods.join(", ")}`;
+    scope.report(verb.pos, `${verb.name}: ${quote(route.method)} is not an HTTP method`, hint);
+  }
+  let variables: string[];
+  try {
+    variables = parseRoutePattern(route.path).flatMap((segment) => (segment.kind === "literal" ? [] : [segment.name]));
+  } catch (error) {
+    scope.report(verb.pos, `${verb.name}: ${(error as Error).message}`);
+    return;
+  }
+  scope.whereResolved(() =>
+    checkBinding(verb.request, {
+      index: scope.index,
+      method: route.method,
+      variables,
+      report: (problem, hint) => scope.report(verb.pos, `${route.method} ${route.path}: ${problem}`, hint),
+    }),
+  );
+}
+
+/** A browser sends an origin in exactly one spelling, so any other would silently never match. */
+function checkOrigin(scope: Scope, verb: Verb, origin: string): void {
+  const url = URL.parse(origin);
+  const spelling = url?.host && !url.host.includes("*") ? `${url.protocol}//${url.host}` : undefined;
+  if (origin === "*" || origin === spelling) return;
+  const hint = spelling ? `write ${spelling}` : "write * or a scheme and a host, such as https://app.example";
+  scope.report(verb.pos, `${verb.name}: ${quote(origin)} is not a CORS origin`, hint);
+}

@@ -1,0 +1,76 @@
+import type { Diagnostic } from "../diagnostic.ts";
+import { type Decl, declsOf, type Module } from "../model.ts";
+import { pathShape } from "../route-pattern.ts";
+import { refsOf } from "../walk.ts";
+import { diagnostic, location, repeats } from "./scope.ts";
+
+const reservedPaths = ["/_readiness", "/openapi.json", "/openapi.yaml"];
+
+/** What can only be seen across modules. `validateModule` finds the rest. */
+export function validateRealm(modules: Module[]): Diagnostic[] {
+  const duplicates = repeats(modules, (module) => module.name).map(([module]) =>
+    diagnostic(module, undefined, "two modules have this name", "rename one in its ftl.toml"),
+  );
+  return [...duplicates, ...findCycles(modules), ...findRouteClashes(modules)];
+}
+
+function findCycles(modules: Module[]): Diagnostic[] {
+  const byName = new Map(modules.map((module) => [module.name, module]));
+  const found: Diagnostic[] = [];
+  const done = new Set<Module>();
+  const trail: Module[] = [];
+
+  const visit = (module: Module): void => {
+    trail.push(module);
+    for (const [name, user] of dependenciesOf(module)) {
+      const next = byName.get(name);
+      if (!next || done.has(next)) continue;
+      const start = trail.indexOf(next);
+      if (start === -1) {
+        visit(next);
+        continue;
+      }
+      const cycle = [module, ...trail.slice(start)].map(({ name }) => name).join(" -> ");
+      const hint = `${user.name} uses ${name}; move what they share to another module, or join them with a topic`;
+      found.push(diagnostic(module, user.pos, `modules form a cycle: ${cycle}`, hint));
+    }
+    trail.pop();
+    done.add(module);
+  };
+  for (const module of byName.values()) if (!done.has(module)) visit(module);
+  return found;
+}
+
+/** Each other module that this one names, with the first declaration that does. */
+function dependenciesOf(module: Module): Map<string, Decl> {
+  const users = new Map<string, Decl>();
+  for (const decl of module.decls) {
+    for (const ref of refsOf(decl)) {
+      if (ref.realm === undefined && ref.module !== module.name && !users.has(ref.module)) users.set(ref.module, decl);
+    }
+  }
+  return users;
+}
+
+function findRouteClashes(modules: Module[]): Diagnostic[] {
+  const routes = modules.flatMap((module) =>
+    declsOf(module, "verb").flatMap((verb) =>
+      (verb.ingress ?? []).flatMap(({ method, path }) => {
+        const shape = pathShape(path);
+        return shape === undefined ? [] : [{ module, verb, method, shape, text: `${method} ${path}` }];
+      }),
+    ),
+  );
+  const reserved = routes
+    .filter(({ shape }) => reservedPaths.includes(shape))
+    .map(({ module, verb, text }) => diagnostic(module, verb.pos, `${text}: FTL serves this path itself`));
+  const clashes = repeats(routes, ({ method, shape }) => `${method} ${shape}`).map(([route, first]) => {
+    const other = `${first.text} of ${first.module.name}.${first.verb.name}${location(first.verb.pos)}`;
+    return diagnostic(
+      route.module,
+      route.verb.pos,
+      `${route.text} of ${route.verb.name} has the same shape as ${other}`,
+    );
+  });
+  return [...reserved, ...clashes];
+}
