@@ -1,25 +1,86 @@
 import type { ConnectRouter } from "@connectrpc/connect";
-import type { Module, Ref, Retry } from "../../schema/model.ts";
-import type { Body, Service } from "../router/call.ts";
+import type { Module } from "../../schema/model.ts";
+import type { Service } from "../router/call.ts";
+import type { Store } from "../store/store.ts";
+import { adminRoutes } from "./admin/routes.ts";
+import { addCall, callQueues } from "./async-calls.ts";
+import { Catalog, type DurablePolicy } from "./catalog.ts";
+import { cronQueues, scheduleJobs } from "./cron.ts";
+import type { Courier } from "./dispatch/delivery.ts";
+import { Dispatcher } from "./dispatch/dispatcher.ts";
+import { repeat } from "./dispatch/repeat.ts";
+import { fsmQueues } from "./fsm.ts";
+import { type OutsideCall, outsideCallCheck } from "./outside-call.ts";
+import { addSubscriptions, subscriptionQueues } from "./pubsub.ts";
+import { prune } from "./retention.ts";
+import { durableServices } from "./services.ts";
 
-export interface DurablePolicy {
-  retryDefault?: Retry;
-  quotas?: Record<string, { limit: number; perMs?: number; onLimit: "reject" | "throttle" }>;
-}
+export type { DurablePolicy };
 
 export interface Durable {
+  /** Stores what a release needs, such as new subscriptions' cursors. Call it just before traffic moves. */
   apply(modules: Module[], policy: DurablePolicy): Promise<void>;
+  /** Delivers by the release that was last applied. Call it as soon as `invoke` reaches that code. */
   activate(): void;
   services: Record<string, Service>;
-  callAsync(call: {
-    verb: Ref;
-    body: Body;
-    callback?: Ref;
-    requestId: string;
-    envelope?: unknown;
-    idempotencyKey?: string;
-    delayMs?: number;
-  }): Promise<string>;
+  /** Stores a call and returns its id. Throws `FtlError`. */
+  callAsync(call: OutsideCall): Promise<string>;
   routes(router: ConnectRouter): void;
+  /** Does all work that is due by `now`, and returns the time at which more is. For tests that own the clock. */
+  runToRest(): Promise<number | undefined>;
+  /** Stops delivering and gives back what this node holds. The services work until the store closes. */
   stop(): Promise<void>;
+}
+
+export interface DurableOptions extends Courier {
+  store: Store;
+  now?: () => number;
+  /** How long finished work is kept. */
+  retentionMs?: number;
+}
+
+const defaultRetentionMs = 7 * 86_400_000;
+const pruneEveryMs = 60_000;
+
+export function startDurable({ now = Date.now, retentionMs = defaultRetentionMs, ...parts }: DurableOptions): Durable {
+  const dispatcher = new Dispatcher({ ...parts, now });
+  const { commit } = dispatcher;
+  const store = parts.store.mailboxes;
+  const stopping = new AbortController();
+  const pruneNow = (): Promise<void> => prune({ store, commit, now, retentionMs, stopped: stopping.signal });
+  let catalog = new Catalog([], {});
+  let previous = catalog;
+  let checkCall = outsideCallCheck(catalog);
+  let endPruning: (() => Promise<void>) | undefined;
+
+  return {
+    async apply(modules, policy) {
+      const next = new Catalog(modules, policy);
+      await Promise.all([commit(await addSubscriptions(store, next)), commit(scheduleJobs(next))]);
+      [previous, catalog] = [catalog, next];
+      checkCall = outsideCallCheck(next);
+    },
+    activate() {
+      if (stopping.signal.aborted) return;
+      dispatcher.serve([
+        ...subscriptionQueues(catalog),
+        ...callQueues(catalog, retentionMs),
+        ...fsmQueues(catalog, retentionMs),
+        ...cronQueues(catalog),
+      ]);
+      endPruning ??= repeat("prune finished work", pruneEveryMs, parts.log, pruneNow);
+    },
+    services: durableServices({ store, commit, catalogs: () => [catalog, previous] }),
+    callAsync: async (call) => commit(addCall(checkCall(call))),
+    routes: (router) => adminRoutes(router, { store, commit, now, retentionMs, catalog: () => catalog }),
+    async runToRest() {
+      await pruneNow();
+      return dispatcher.runToRest();
+    },
+    async stop() {
+      stopping.abort();
+      void endPruning?.();
+      await dispatcher.stop();
+    },
+  };
 }

@@ -1,0 +1,14 @@
+import { command } from "../command.ts";
+import { endpointArgs } from "../connection.ts";
+import { durableClient } from "../durable-client.ts";
+
+export default command({
+  description: "Give up an async call or failed work. A try that is running is not interrupted",
+  examples: ["ftl async cancel 019b3a52-7c1e-7000-8a55-2f1d0c9e4b77"],
+  args: { id: { type: "positional", description: "Its id, from ftl async list" }, ...endpointArgs },
+  async run(context) {
+    const { id } = context.args;
+    await (await durableClient(context)).cancelAsyncCall({ id });
+    context.out.done(`Cancelled ${id}`, { id });
+  },
+});

@@ -1,0 +1,35 @@
+import { command } from "../command.ts";
+import { endpointArgs } from "../connection.ts";
+import { durableClient, plain } from "../durable-client.ts";
+import { labelled } from "../durable-text.ts";
+
+export default command({
+  description: "Show an async call or a failed message, with its request",
+  examples: ["ftl async get 019b3a52-7c1e-7000-8a55-2f1d0c9e4b77"],
+  args: { id: { type: "positional", description: "Its id" }, ...endpointArgs },
+  async run(context) {
+    const { call, request, requestId } = await (await durableClient(context)).getAsyncCall({ id: context.args.id });
+    const value = { ...(call && plain(call)), requestId, request: JSON.parse(request || "null", exactNumbers) };
+    context.out.result(value, () =>
+      labelled({
+        id: call?.id,
+        verb: call?.verb,
+        origin: call?.origin,
+        status: call?.status,
+        failures: call?.failures,
+        error: call?.error,
+        callback: call?.callback,
+        created: call?.createdAt,
+        due: call?.dueAt,
+        "request id": requestId,
+        request,
+      }),
+    );
+  },
+});
+
+/** Keeps the digits of an integer that a double would round. */
+function exactNumbers(_: string, value: unknown, context?: { source?: string }): unknown {
+  const exact = JSON as JSON & { rawJSON(text: string): unknown };
+  return typeof value === "number" && context?.source ? exact.rawJSON(context.source) : value;
+}

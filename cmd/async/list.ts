@@ -1,0 +1,40 @@
+import { Failure } from "../../internal/base/failure.ts";
+import type { AsyncCallInfo } from "../../schema/proto/xyz/block/ftl/v1/durable_pb.ts";
+import { command } from "../command.ts";
+import { endpointArgs } from "../connection.ts";
+import { durableClient, limitArgs, listUpTo, plain } from "../durable-client.ts";
+import { brief } from "../durable-text.ts";
+
+export default command({
+  description: "List unfinished async calls, and failed work of every kind",
+  examples: ["ftl async list", "ftl async list --failed"],
+  args: {
+    failed: { type: "boolean", description: "Only work that has failed and waits to be retried or cancelled" },
+    all: { type: "boolean", description: "Finished calls too" },
+    ...limitArgs,
+    ...endpointArgs,
+  },
+  async run(context) {
+    const { failed, all } = context.args;
+    if (failed && all) throw new Failure("--failed and --all exclude each other");
+    const filter = failed ? "failed" : all ? "all" : "unfinished";
+    const client = await durableClient(context);
+    const rows = await listUpTo<AsyncCallInfo>(context, async (limit, last) => {
+      const { calls, more } = await client.listAsyncCalls({ filter, limit, after: last?.id });
+      return { rows: calls, more };
+    });
+    context.out.table(
+      rows.map(plain),
+      {
+        ID: (row) => row.id,
+        VERB: (row) => row.verb,
+        ORIGIN: (row) => row.origin,
+        STATUS: (row) => row.status,
+        FAILURES: (row) => row.failures,
+        DUE: (row) => row.dueAt,
+        ERROR: (row) => brief(row.error),
+      },
+      failed ? "Nothing has failed" : all ? "No async calls" : "No unfinished async calls",
+    );
+  },
+});

@@ -1,0 +1,34 @@
+import type { MessageInitShape } from "@bufbuild/protobuf";
+import { FtlError } from "../../../schema/errors.ts";
+import type { DurableService } from "../../../schema/proto/xyz/block/ftl/v1/durable_pb.ts";
+import { didYouMean } from "../../../schema/suggest.ts";
+import type { MailboxStore } from "../../store/mailboxes.ts";
+import type { Catalog } from "../catalog.ts";
+import type { Commit } from "../dispatch/group-commit.ts";
+
+/** What the admin RPCs work with. */
+export interface Admin {
+  store: MailboxStore;
+  commit: Commit;
+  catalog(): Catalog;
+  now(): number;
+  retentionMs: number;
+}
+
+type Methods = (typeof DurableService)["method"];
+export type Reply<Name extends keyof Methods> = Promise<MessageInitShape<Methods[Name]["output"]>>;
+
+const maxPage = 10_000;
+
+export function pageSize(limit: number): number {
+  return limit > 0 ? Math.min(limit, maxPage) : 100;
+}
+
+export function timeText(ms: number): string {
+  return new Date(Math.min(ms, 8.64e15)).toISOString();
+}
+
+export function unknown(kind: string, name: string, known: Iterable<string>): FtlError {
+  const hint = didYouMean(name, known);
+  return new FtlError("not_found", `there is no ${kind} ${JSON.stringify(name)}${hint ? `: ${hint}` : ""}`);
+}

@@ -1,0 +1,106 @@
+import { formatDuration } from "../../../schema/duration.ts";
+import { refKey } from "../../../schema/model.ts";
+import type { Log } from "../../base/log.ts";
+import type { Call, CallError, Invoke, InvokeInOrder } from "../../router/call.ts";
+import type { Mailbox, Message } from "../../store/mailboxes.ts";
+import type { Draft } from "./draft.ts";
+import type { Ending, Finish, Queue, Target } from "./queue.ts";
+import { judge, needsIsolation, type Trouble, troubleOf, type Verdict } from "./retry-policy.ts";
+
+export interface Courier {
+  invoke: Invoke;
+  invokeInOrder: InvokeInOrder;
+  log: Log;
+}
+
+/** What came of giving a mailbox's next messages to a runner. */
+export interface Report {
+  /** How many succeeded with nothing more to do than to move the cursor. */
+  passed: number;
+  /** What became of the message after those. */
+  last?: { message: Message; result: Ending | Verdict; cause?: CallError["cause"] };
+}
+
+export async function deliver(courier: Courier, queue: Queue, mailbox: Mailbox, batch: Message[]): Promise<Report> {
+  if (batch.length === 1 && batch[0]) return deliverOne(courier, queue, troubleOf(mailbox), batch[0]);
+  const outcomes = await courier.invokeInOrder(batch.map((message) => callOf(queue.target(message), message)));
+  const [outcome, message] = [outcomes.at(-1), batch[outcomes.length - 1]];
+  if (!outcome || !message || outcome.ok) return { passed: outcomes.length };
+  const last = failed(courier.log, queue.target(message), troubleOf(mailbox), message, outcome.error);
+  return { passed: outcomes.length - 1, last };
+}
+
+/** The edit that records a report. */
+export function settlement(queue: Queue, claimed: Mailbox, { passed, last }: Report): Finish {
+  const result = last?.result;
+  const finish = last && result && result.kind !== "again" ? queue.finish(claimed, last.message, result) : undefined;
+  return {
+    ...finish,
+    apply(draft: Draft, mailbox: Mailbox): void {
+      mailbox.cursor += passed + (finish ? 1 : 0);
+      if (result?.kind === "again") {
+        mailbox.trouble = JSON.stringify(result.trouble);
+        mailbox.dueAt = draft.now + result.delayMs;
+        return;
+      }
+      mailbox.trouble = null;
+      mailbox.dueAt = mailbox.cursor < mailbox.head ? draft.now : null;
+      finish?.apply(draft, mailbox);
+    },
+  };
+}
+
+async function deliverOne(courier: Courier, queue: Queue, trouble: Trouble, message: Message): Promise<Report> {
+  const target = queue.target(message);
+  const { failures, error = "" } = trouble;
+  const call = callOf(target, message);
+  if (trouble.catching) {
+    // A deploy has taken the catch verb away.
+    if (!target.retry?.catch) return { passed: 0, last: { message, result: { kind: "exhausted", error, failures } } };
+    const { verb, requestType } = target;
+    call.verb = target.retry.catch;
+    call.body = withRaw({ verb, requestType, error }, { request: message.body });
+    call.context = undefined;
+  }
+  const outcome = await courier.invoke(needsIsolation(trouble) ? { ...call, isolated: true } : call);
+  if (!outcome.ok) return { passed: 0, last: failed(courier.log, target, trouble, message, outcome.error) };
+  if (trouble.catching) return { passed: 0, last: { message, result: { kind: "caught", error, failures } } };
+  return queue.inBulk ? { passed: 1 } : { passed: 0, last: { message, result: { kind: "succeeded", outcome } } };
+}
+
+/** JSON for `fields`, which is not empty, with members that are JSON already. Parsing those would round big integers. */
+export function withRaw(fields: object, raw: Record<string, string>): string {
+  const members = Object.entries(raw).map(([name, json]) => `,${JSON.stringify(name)}:${json || "null"}`);
+  return `${JSON.stringify(fields).slice(0, -1)}${members.join("")}}`;
+}
+
+function callOf({ verb, context }: Target, { body, requestId, envelope }: Message): Call {
+  return {
+    verb,
+    body,
+    requestId,
+    background: true,
+    context,
+    envelope: envelope === null ? undefined : JSON.parse(envelope),
+  };
+}
+
+function failed(log: Log, target: Target, trouble: Trouble, message: Message, error: CallError): Report["last"] {
+  const result = judge(trouble, error, target.retry);
+  if (error.cause !== "interrupted") {
+    const verb = trouble.catching && target.retry?.catch ? target.retry.catch : target.verb;
+    log({
+      level: result.kind === "again" ? "warn" : "error",
+      message: `delivery failed, ${nextStep(trouble, result)}: ${error.message}`,
+      source: refKey(verb),
+      requestId: message.requestId,
+    });
+  }
+  return { message, result, cause: error.cause };
+}
+
+function nextStep(before: Trouble, verdict: Verdict): string {
+  if (verdict.kind !== "again") return "giving up";
+  if (verdict.trouble.catching && !before.catching) return "calling the catch verb";
+  return verdict.delayMs === 0 ? "trying again" : `trying again in ${formatDuration(verdict.delayMs)}`;
+}

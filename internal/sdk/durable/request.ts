@@ -1,0 +1,32 @@
+import { CodecError } from "../../../schema/codec/codec-error.ts";
+import { parseDuration } from "../../../schema/duration.ts";
+import { FtlError } from "../../../schema/errors.ts";
+import type { Type } from "../../../schema/model.ts";
+import type { Duration } from "../api/durable.ts";
+import type { Host } from "../host.ts";
+import { checkSize, type Requests } from "./protocol.ts";
+
+export async function ask<Name extends keyof Requests>(
+  host: Host,
+  service: Name,
+  args: Requests[Name],
+  body?: string,
+): Promise<unknown> {
+  return (await host.request(service, args, body)).value;
+}
+
+/** The JSON of a message, refused here if it does not fit its type or is too big to store. */
+export function encode(host: Host, type: Type, value: unknown, root: "event" | "request"): string {
+  try {
+    return checkSize(`the ${root}`, host.codecs.for(type).stringify(value, root));
+  } catch (error) {
+    throw error instanceof CodecError ? new FtlError("invalid_argument", error.message) : error;
+  }
+}
+
+export function millisecondsOf(what: string, duration: Duration): number {
+  const ms = typeof duration === "string" ? parseDuration(duration) : duration;
+  if (typeof ms === "number" && Number.isFinite(ms) && ms >= 0) return Math.ceil(ms);
+  const given = typeof duration === "string" ? JSON.stringify(duration) : String(duration);
+  throw new FtlError("invalid_argument", `${what} is ${given}: give milliseconds, or text such as "30s" or "1h30m"`);
+}
