@@ -1,3 +1,5 @@
 import type { Group } from "./command.ts";
 
-export const buildCommands: Group["commands"] = {};
+export const buildCommands: Group["commands"] = {
+  build: () => import("./build.ts"),
+};

@@ -16,13 +16,6 @@ export function readIfPresent(path: string): Buffer | undefined {
   }
 }
 
-export function replaceFile(path: string, content: string): void {
-  mkdirSync(dirname(path), { recursive: true });
-  const draft = scratchBeside(path);
-  writeFileSync(draft, content);
-  renameSync(draft, path);
-}
-
 /** Whoever looks, even after a kill, finds the old folder whole, the new one whole, or none. */
 export function replaceFolder(folder: string, files: Iterable<readonly [string, Uint8Array | string]>): void {
   const draft = scratchBeside(folder);

@@ -1,9 +1,10 @@
 import { mkdirSync, readdirSync, readFileSync, rmSync } from "node:fs";
 import { basename, join } from "node:path";
 import { digestOf } from "../artefact/manifest.ts";
+import { replaceFile } from "../base/write-file.ts";
 import { defaultCompilerOptions } from "../extract/default-options.ts";
 import { platformTypes, sdkFolder, stubsFolder, typeRootFolder } from "../extract/platform-types.ts";
-import { readIfPresent, replaceFile, replaceFolder } from "./atomic.ts";
+import { readIfPresent, replaceFolder } from "./atomic.ts";
 
 const typesFolder = ".ftl/types";
 const platformFolder = `${typesFolder}/platform`;
@@ -46,7 +47,7 @@ export function writeEditorTypes(root: string): void {
 /** Makes "ftl/<module>" resolve in editors. */
 export function writeEditorStub(root: string, module: string, stub: string): void {
   const path = join(root, typesFolder, stubsFolder, `${module}.d.ts`);
-  if (readIfPresent(path)?.toString() !== stub) replaceFile(path, stub);
+  if (readIfPresent(path)?.toString() !== stub) replaceFile(path, stub, { unlocked: true });
 }
 
 export function removeEditorStubs(root: string, keep: Set<string>): void {

@@ -1,0 +1,29 @@
+import { join } from "node:path";
+import { artefactVersion, digestOf, type Manifest, manifestFile } from "../artefact/manifest.ts";
+import type { ModuleSource } from "../project/module-source.ts";
+import { replaceFolder } from "./atomic.ts";
+import { buildFolder } from "./built-module.ts";
+
+/** Writes a module's files with their manifest, and returns the manifest's digest. */
+export function writeArtefact(
+  { root, realm }: { root: string; realm: string },
+  { name, env, config }: ModuleSource,
+  files: Map<string, Uint8Array | string>,
+): string {
+  const digests = Object.fromEntries([...files].map(([path, content]) => [path, digestOf(content)]));
+  const manifest: Manifest = {
+    version: artefactVersion,
+    realm,
+    module: name,
+    files: sorted(digests),
+    env: sorted(env),
+    config: sorted(config),
+  };
+  const text = `${JSON.stringify(manifest, null, 2)}\n`;
+  replaceFolder(join(buildFolder(root), name), [...files, [manifestFile, text]]);
+  return digestOf(text);
+}
+
+function sorted<Value>(record: Record<string, Value>): Record<string, Value> {
+  return Object.fromEntries(Object.entries(record).sort(([a], [b]) => (a < b ? -1 : 1)));
+}

@@ -1,0 +1,117 @@
+import { existsSync } from "node:fs";
+import { dirname, join } from "node:path";
+import { digestOf } from "../artefact/manifest.ts";
+import { realPath } from "../extract/real-path.ts";
+import { isInside, isPackageFile, Snapshot } from "../extract/snapshot.ts";
+import type { ModuleSource } from "../project/module-source.ts";
+import { sweepScratch } from "./atomic.ts";
+import { buildFolder, intactModule } from "./built-module.ts";
+import { type Attempt, BuildCache } from "./cache.ts";
+import { BuildCommands } from "./commands.ts";
+import { removeEditorStubs, writeEditorTypes } from "./editor-types.ts";
+import { Layout } from "./layout.ts";
+import { type ModulePlan, planModule } from "./module-plan.ts";
+
+/** What earlier builds found out, and how much of it still holds. */
+export class BuildState {
+  readonly root: string;
+  readonly realm: string;
+  readonly snapshot = new Snapshot();
+  readonly commands = new BuildCommands();
+  layout: Layout;
+  readonly #cache: BuildCache;
+  readonly #attempts = new Map<string, Attempt>();
+  /** The modules whose attempt was compared with the disk, and that no change has touched since. */
+  readonly #verified = new Set<string>();
+  #sources: ModuleSource[] | undefined;
+  #ambient: string[] | undefined;
+
+  constructor({ root, realm }: { root: string; realm: string }) {
+    this.root = realPath(root);
+    this.realm = realm;
+    this.layout = new Layout(this.root, []);
+    this.#cache = new BuildCache(this.root);
+  }
+
+  /** Takes note of what may have changed: the given paths and all below them, or anything at all. */
+  refresh(sources: ModuleSource[], changed: string[] | undefined): void {
+    if (!changed) this.commands.forget();
+    if (changed && sources === this.#sources && existsSync(buildFolder(this.root))) {
+      this.#touch(changed);
+      return;
+    }
+    this.#sources = sources;
+    this.layout = new Layout(this.root, sources);
+    this.#distrust(() => true);
+    for (const [name, { built }] of this.#attempts) {
+      if (!built || !this.layout.modules.has(name)) this.#attempts.delete(name);
+    }
+    writeEditorTypes(this.root);
+    removeEditorStubs(this.root, new Set(this.layout.modules.keys()));
+    for (const folder of [buildFolder(this.root), this.#cache.folder, join(this.root, ".ftl/types")])
+      sweepScratch(folder);
+  }
+
+  async runCommands(source: ModuleSource): Promise<void> {
+    if (!this.#verified.has(source.name) && (await this.commands.run(source, this.layout))) this.#distrust(() => true);
+  }
+
+  /** The module's last attempt, if nothing in its own code or settings has changed since. */
+  currentAttempt(source: ModuleSource): Attempt | undefined {
+    const { name } = source;
+    const attempt = this.#attempts.get(name) ?? this.#cache.read(name);
+    if (!attempt || this.#verified.has(name)) return attempt;
+    const current =
+      attempt.key === this.plan(source).key &&
+      Object.entries(attempt.inputs).every(([path, state]) => this.snapshot.state(path) === state) &&
+      attempt.shared.every((path) => (this.layout.ownerOf(path) ?? name) === name) &&
+      (!attempt.built || attempt.built.manifest === digestOf(intactModule(this.root, name)?.manifest ?? ""));
+    if (!current) return undefined;
+    this.#attempts.set(name, attempt);
+    this.#verified.add(name);
+    return attempt;
+  }
+
+  plan(source: ModuleSource): ModulePlan {
+    const { layout, snapshot, realm } = this;
+    this.#ambient ??= layout.ambientFiles(snapshot);
+    return planModule(source, { layout, snapshot, realm, ambient: this.#ambient });
+  }
+
+  record(name: string, attempt: Attempt): void {
+    this.#attempts.set(name, attempt);
+    this.#verified.add(name);
+    if (attempt.built) this.#cache.write(name, attempt);
+  }
+
+  /** The folders of the user's files that these modules were built from. */
+  inputFolders(names: string[]): string[] {
+    const paths = names.flatMap((name) => Object.entries(this.#attempts.get(name)?.inputs ?? {}));
+    const files = paths.filter(([path, state]) => state.length === digestOf("").length && !isPackageFile(path));
+    return [...new Set(files.map(([path]) => dirname(path)))];
+  }
+
+  #touch(changed: string[]): void {
+    if (changed.some((path) => path.endsWith(".d.ts"))) {
+      this.#distrust((path) => !isPackageFile(path));
+      return;
+    }
+    const stale: string[] = [];
+    this.snapshot.forget((path) => changed.some((dir) => isInside(path, dir)) && stale.push(path) > 0);
+    for (const path of changed) this.#verified.delete(this.layout.ownerOf(path) ?? "");
+    for (const name of this.#verified) {
+      const inputs = this.#attempts.get(name)?.inputs ?? {};
+      const shipped = this.layout.modules.get(name)?.files ?? [];
+      const touched =
+        stale.some((path) => path in inputs) ||
+        shipped.some(({ source }) => changed.some((path) => isInside(path, source)));
+      if (touched) this.#verified.delete(name);
+    }
+  }
+
+  #distrust(stale: (path: string) => boolean): void {
+    this.snapshot.forget(stale);
+    this.#verified.clear();
+    this.#ambient = undefined;
+  }
+}

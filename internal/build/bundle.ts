@@ -1,0 +1,97 @@
+import { extname, join, relative, resolve } from "node:path";
+import type { Diagnostic } from "../../schema/diagnostic.ts";
+import { bundleFile, sourceMapFile } from "../artefact/manifest.ts";
+import type { Extraction } from "../extract/extract.ts";
+import { isPackageFile, type Snapshot } from "../extract/snapshot.ts";
+
+export interface Bundle {
+  files: Map<string, string>;
+  inputs: string[];
+  diagnostics: Diagnostic[];
+}
+
+const entryName = ".ftl-entry.js";
+
+export async function bundle(root: string, dir: string, extraction: Extraction, snapshot: Snapshot): Promise<Bundle> {
+  const entry = join(dir, entryName);
+  const inputs: string[] = [];
+  const fromSnapshot: Bun.BunPlugin = {
+    name: "snapshot",
+    setup(build) {
+      build.onLoad({ filter: /\.[cm]?tsx?$/ }, ({ path }) => {
+        inputs.push(path);
+        return { contents: snapshot.text(path) ?? "", loader: extname(path) === ".tsx" ? "tsx" : "ts" };
+      });
+    },
+  };
+  const result = await Bun.build({
+    entrypoints: [entry],
+    files: { [entry]: entrySource(extraction) },
+    plugins: [fromSnapshot],
+    target: "bun",
+    format: "esm",
+    external: ["ftl", "ftl/*"],
+    sourcemap: "external",
+    metafile: true,
+    throw: false,
+    // Besides saving bytes, this drops the comments that name each file by its path from the working directory.
+    minify: { whitespace: true },
+    // Left alone, these would be fixed to what they are on the machine that builds.
+    define: {
+      "process.env.NODE_ENV": "process.env.NODE_ENV",
+      __dirname: "import.meta.dir",
+      __filename: "import.meta.path",
+    },
+  });
+  inputs.push(...Object.keys(result.metafile?.inputs ?? {}).map((path) => resolve(path)));
+  const errors = result.logs.filter(({ level }) => level === "error");
+  const diagnostics = errors.map((error) => diagnosticOf(root, error));
+  for (const { path } of result.outputs.filter(({ kind }) => kind === "asset")) {
+    const hint = "list it under files in ftl.toml and read it with file(); a native addon cannot be shipped";
+    const pos = { file: relative(root, join(dir, "ftl.toml")), line: 1, column: 1 };
+    diagnostics.push({
+      message: `the module imports ${path.replace(/^\.\/|-\w+(?=\.\w+$)/g, "")}, which is not code`,
+      pos,
+      hint,
+    });
+  }
+
+  const files = new Map<string, string>();
+  const code = result.outputs.find(({ kind }) => kind === "entry-point");
+  if (code?.sourcemap) {
+    const text = (await code.text()).replace(/\n\/\/# debugId=\w+\n?$/, "");
+    const { sources, mappings, names } = await code.sourcemap.json();
+    const map = {
+      version: 3,
+      sources: sources.map((path: string) => portablePath(root, resolve(path))),
+      names,
+      mappings,
+    };
+    files.set(bundleFile, `${text}\n//# sourceMappingURL=${sourceMapFile}\n`).set(sourceMapFile, JSON.stringify(map));
+  }
+  return { files, inputs: inputs.filter((path) => path !== entry), diagnostics };
+}
+
+function entrySource({ verbs, resourceFiles }: Extraction): string {
+  const quote = JSON.stringify;
+  // One statement a line, so that the length of the checkout's path does not shift the columns in the source map.
+  return [
+    ...resourceFiles.map((file) => `import ${quote(file)};`),
+    ...verbs.map(
+      ({ file, exportName }, index) => `import { ${quote(exportName)} as verb${index} } from ${quote(file)};`,
+    ),
+    `export const verbs = { ${verbs.map(({ name }, index) => `[${quote(name)}]: verb${index}`).join(", ")} };`,
+  ].join("\n");
+}
+
+/** A package may be installed, or linked from, anywhere. */
+function portablePath(root: string, path: string): string {
+  const inProject = relative(root, path);
+  return inProject.startsWith("../") && isPackageFile(path) ? path.slice(path.indexOf("node_modules/")) : inProject;
+}
+
+function diagnosticOf(root: string, { message, position }: BuildMessage | ResolveMessage): Diagnostic {
+  if (!position || position.file.endsWith(entryName)) return { message };
+  const file = relative(root, resolve(position.file));
+  return { message, pos: { file, line: Math.max(1, position.line), column: Math.max(1, position.column) } };
+}

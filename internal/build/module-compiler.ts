@@ -1,0 +1,129 @@
+import { relative } from "node:path";
+import type { Diagnostic } from "../../schema/diagnostic.ts";
+import type { Module } from "../../schema/model.ts";
+import { normalizeModule } from "../../schema/normalize.ts";
+import { TypeIndex } from "../../schema/type-index.ts";
+import { validateModule } from "../../schema/validate/module.ts";
+import { refsOf } from "../../schema/walk.ts";
+import { filesFolder, type ModuleSchema, schemaFile } from "../artefact/manifest.ts";
+import { Compiler, type LoadedProgram, type ModuleInput } from "../extract/compiler.ts";
+import { type Dependency, dependenciesOf, extract } from "../extract/extract.ts";
+import type { Snapshot } from "../extract/snapshot.ts";
+import { writeArtefact } from "./artefact-folder.ts";
+import { bundle } from "./bundle.ts";
+import type { Attempt } from "./cache.ts";
+import type { Layout } from "./layout.ts";
+import type { ModulePlan } from "./module-plan.ts";
+import { usedImports } from "./used-imports.ts";
+
+/** A built module as other modules see it. */
+export interface ModuleApi {
+  exports: Module;
+  stub: string;
+  /** Changes with these exports and with those of the modules that they name. */
+  digest: string;
+}
+
+/** What a module's build needs from the build of the project. */
+export interface Surroundings {
+  layout: Layout;
+  apis: ReadonlyMap<string, ModuleApi>;
+  /** Builds the dependencies, and says how each turned out. */
+  settle(dependencies: Dependency[]): Promise<string[]>;
+}
+
+/** Checks, extracts and bundles one module. Importing this file loads the checker. */
+export class ModuleCompiler {
+  readonly #project: { root: string; realm: string };
+  readonly #snapshot: Snapshot;
+  readonly #compiler: Compiler;
+
+  constructor(project: { root: string; realm: string }, snapshot: Snapshot) {
+    this.#project = project;
+    this.#snapshot = snapshot;
+    this.#compiler = new Compiler(project.root, snapshot);
+  }
+
+  async compile(plan: ModulePlan, around: Surroundings): Promise<Attempt> {
+    const { root } = this.#project;
+    const { source, key } = plan;
+    const { input, loaded, dependencies, against } = await this.#load(plan, around);
+    const { diagnostics, extraction } = extract(root, input, loaded);
+    const inputs = new Set([...loaded.inputs, ...plan.shipped.map((file) => file.source)]);
+    const attempt = (built?: Attempt["built"]): Attempt => ({
+      key,
+      inputs: Object.fromEntries([...inputs].map((path) => [path, this.#snapshot.state(path)])),
+      shared: loaded.files.map(({ fileName }) => fileName).filter((path) => !plan.files.includes(path)),
+      dependencies,
+      against,
+      diagnostics,
+      built,
+    });
+    const files = this.#shippedFiles(plan, around.layout, diagnostics);
+    if (!extraction || dependencies.some(({ module }) => !around.apis.has(module))) return attempt();
+
+    const { module } = extraction;
+    const exportsOf = (name: string): Module | undefined =>
+      name === module.name ? undefined : around.apis.get(name)?.exports;
+    const refs = [...extraction.importedValues, ...module.decls.flatMap(refsOf)];
+    const imports = usedImports(
+      refs,
+      dependencies.map(({ module }) => module),
+      exportsOf,
+    );
+    const index = new TypeIndex([module, ...imports.flatMap(({ name }) => exportsOf(name) ?? [])]);
+    diagnostics.push(...validateModule(module, index));
+    if (diagnostics.length > 0) return attempt();
+
+    const bundled = await bundle(root, source.dir, extraction, this.#snapshot);
+    for (const path of bundled.inputs) inputs.add(path);
+    diagnostics.push(...bundled.diagnostics.map((error) => ({ pos: around.layout.positionOf(source), ...error })));
+    if (diagnostics.length > 0) return attempt();
+
+    const schema: ModuleSchema = { module: normalizeModule(module), imports };
+    const all = new Map<string, Uint8Array | string>([
+      ...bundled.files,
+      ...files,
+      [schemaFile, JSON.stringify(schema)],
+    ]);
+    return attempt({ manifest: writeArtefact(this.#project, source, all), schema: module });
+  }
+
+  /** Parses what the module needs, and with `check` runs the checker too, all for nothing but a quicker next build. */
+  async rehearse(plan: ModulePlan, around: Surroundings, check: boolean): Promise<void> {
+    const { input, loaded } = await this.#load(plan, around);
+    if (check) extract(this.#project.root, input, loaded);
+  }
+
+  /** The program shows what the module imports, and is made again if building that gave it other stubs. */
+  async #load(
+    { source, files, ambient }: ModulePlan,
+    { layout, apis, settle }: Surroundings,
+  ): Promise<{ input: ModuleInput; loaded: LoadedProgram } & Pick<Attempt, "dependencies" | "against">> {
+    const stubs = new Map<string, string | undefined>();
+    const input: ModuleInput = {
+      name: source.name,
+      dir: source.dir,
+      files,
+      ambient,
+      ownerOf: (path) => layout.ownerOf(path),
+      stubOf: (module) => stubs.set(module, apis.get(module)?.stub).get(module),
+    };
+    const first = this.#compiler.load(input);
+    const dependencies = dependenciesOf(this.#project.root, source.name, first);
+    const against = await settle(dependencies);
+    const current = [...stubs].every(([module, stub]) => apis.get(module)?.stub === stub);
+    return { input, loaded: current ? first : this.#compiler.load(input), dependencies, against };
+  }
+
+  #shippedFiles({ source, shipped }: ModulePlan, layout: Layout, diagnostics: Diagnostic[]): Map<string, Uint8Array> {
+    const files = new Map<string, Uint8Array>();
+    for (const file of shipped) {
+      const bytes = this.#snapshot.bytes(file.source);
+      const message = `files: ${relative(this.#project.root, file.source)} does not exist`;
+      if (bytes) files.set(`${filesFolder}/${file.path}`, bytes);
+      else diagnostics.push({ message, pos: layout.positionOf(source) });
+    }
+    return files;
+  }
+}

@@ -1,0 +1,28 @@
+import type { Diagnostic } from "../../schema/diagnostic.ts";
+import type { Module } from "../../schema/model.ts";
+
+export interface GoodModule {
+  name: string;
+  /** The digest of its manifest. */
+  manifest: string;
+  /** Normalised. */
+  schema: Module;
+}
+
+export interface BuildResult {
+  /** All that are good now, dependencies first. */
+  modules: GoodModule[];
+  /** Those with errors, and those that depend on one. */
+  failed: string[];
+  /** The modules that this build had to check, whatever came of it. */
+  checked: string[];
+  diagnostics: Diagnostic[];
+}
+
+/** In the order of the source, without the repeats that shared code causes. */
+export function inReadingOrder(diagnostics: Diagnostic[]): Diagnostic[] {
+  const place = ({ pos }: Diagnostic): string =>
+    pos ? `${pos.file}\0${String(pos.line).padStart(9)}${String(pos.column).padStart(9)}` : "";
+  const unique = new Map(diagnostics.map((diagnostic) => [place(diagnostic) + diagnostic.message, diagnostic]));
+  return [...unique.values()].sort((a, b) => (place(a) < place(b) ? -1 : Number(place(a) > place(b))));
+}

@@ -1,0 +1,147 @@
+import ts from "typescript";
+import type { Position } from "../../schema/diagnostic.ts";
+import { suggest } from "../../schema/suggest.ts";
+import { Failure } from "../base/failure.ts";
+import { type DirectiveComment, directiveComments } from "./directive-comments.ts";
+import {
+  type DirectiveName,
+  type DirectiveValues,
+  directiveTable,
+  isDirectiveName,
+  type Place,
+  placeNames,
+} from "./directive-table.ts";
+import { resourceKind } from "./resource-calls.ts";
+import { type Scope, unwrap } from "./scope.ts";
+
+export interface Directive<Name extends DirectiveName = DirectiveName> {
+  name: Name;
+  /** Absent if its text is wrong, which has been reported. */
+  value: DirectiveValues[Name] | undefined;
+  pos: Position;
+}
+
+interface Target {
+  place: Place;
+  /** A declaration, or for a resource the call that declares it. */
+  node: ts.Node;
+}
+
+const names = Object.keys(directiveTable);
+
+/** Every directive in the user's code, by what it stands above. Reading them reports those that are wrong. */
+export class Directives {
+  readonly #scope: Scope;
+  readonly #byNode = new Map<ts.Node, { place: Place; directives: Directive[] }>();
+
+  constructor(scope: Scope) {
+    this.#scope = scope;
+    for (const file of scope.files) {
+      for (const comment of directiveComments(file)) this.#add(comment, scope.positionAt(file, comment.offset));
+    }
+  }
+
+  /** The nodes of one kind that have directives, in the order of the source. */
+  nodes(place: Place): ts.Node[] {
+    return [...this.#byNode].filter(([, entry]) => entry.place === place).map(([node]) => node);
+  }
+
+  on(node: ts.Node): Directive[] {
+    return this.#byNode.get(node)?.directives ?? [];
+  }
+
+  all<Name extends DirectiveName>(node: ts.Node, name: Name): Directive<Name>[] {
+    return this.on(node).filter((directive): directive is Directive<Name> => directive.name === name);
+  }
+
+  value<Name extends DirectiveName>(node: ts.Node, name: Name): DirectiveValues[Name] | undefined {
+    return this.all(node, name)[0]?.value;
+  }
+
+  #add({ name, text, wellFormed, targets }: DirectiveComment, pos: Position): undefined {
+    const scope = this.#scope;
+    if (!wellFormed) {
+      if (!isDirectiveName(name)) return;
+      return scope.report(pos, "this is not how a directive is written", `did you mean //ftl:${name}${text}?`);
+    }
+    if (!isDirectiveName(name)) {
+      const match = suggest(name, names);
+      const hint = match ? `did you mean //ftl:${match}?` : `the directives are ${names.join(", ")}`;
+      return scope.report(pos, `unknown directive //ftl:${name}`, hint);
+    }
+    const rule = directiveTable[name];
+    const target = targets.map((node) => targetOf(scope, node)).find((target) => target !== undefined);
+    if (!target || !rule.places.includes(target.place)) {
+      const places = rule.places.map((place) => placeNames[place]).join(", or ");
+      return scope.report(pos, `//ftl:${name} belongs above ${places}`, misplacedHint(name, target));
+    }
+    if (!rule.repeats && this.all(target.node, name).length > 0) {
+      return scope.report(pos, `//ftl:${name} is given twice`, "remove one");
+    }
+    const entry = this.#byNode.get(target.node) ?? { place: target.place, directives: [] };
+    this.#byNode.set(target.node, entry);
+    entry.directives.push({ name, value: this.#read(name, text.trim(), pos), pos });
+  }
+
+  #read(name: DirectiveName, text: string, pos: Position): Directive["value"] {
+    const { read, usage } = directiveTable[name];
+    try {
+      return read(text, this.#scope.module);
+    } catch (error) {
+      if (!(error instanceof Failure)) throw error;
+      return this.#scope.report(pos, `${name}: ${error.message}`, error.hint ?? `write //ftl:${name} ${usage}`);
+    }
+  }
+}
+
+function targetOf(scope: Scope, node: ts.Node): Target | undefined {
+  if (isTypeDeclaration(node)) return { place: "type", node };
+  if (isField(node)) return { place: "field", node };
+  if (!ts.isSourceFile(node.parent)) return undefined;
+  if (ts.isFunctionDeclaration(node)) return { place: "function", node };
+  if (ts.isExpressionStatement(node)) return resourceTarget(scope, node.expression);
+  if (!ts.isVariableStatement(node)) return undefined;
+  const [variable, ...others] = node.declarationList.declarations;
+  if (!variable?.initializer || others.length > 0) return undefined;
+  const resource = resourceTarget(scope, variable.initializer);
+  if (resource) return resource;
+  const type = scope.checker.getTypeAtLocation(variable.name);
+  return type.getCallSignatures().length > 0 ? { place: "function", node: variable } : undefined;
+}
+
+function resourceTarget(scope: Scope, expression: ts.Expression): Target | undefined {
+  const node = unwrap(expression);
+  const kind = resourceKind(scope, node);
+  return kind === "topic" || kind === "fsm" ? { place: kind, node } : undefined;
+}
+
+function isTypeDeclaration(node: ts.Node): boolean {
+  return (
+    ts.isInterfaceDeclaration(node) ||
+    ts.isTypeAliasDeclaration(node) ||
+    ts.isEnumDeclaration(node) ||
+    ts.isClassDeclaration(node)
+  );
+}
+
+/** An object literal's property counts, because a Zod or Valibot shape declares fields with them. */
+function isField(node: ts.Node): boolean {
+  return (
+    ts.isPropertySignature(node) ||
+    ts.isPropertyDeclaration(node) ||
+    ts.isPropertyAssignment(node) ||
+    ts.isShorthandPropertyAssignment(node) ||
+    ts.isParameterPropertyDeclaration(node, node.parent)
+  );
+}
+
+function misplacedHint(name: DirectiveName, target: Target | undefined): string {
+  const instead: Partial<Record<Place, string>> = {
+    function: "//ftl:verb",
+    type: "//ftl:data, //ftl:enum or //ftl:typealias",
+    topic: "//ftl:export",
+  };
+  const meant = target && ["verb", "data", "enum", "typealias", "export"].includes(name) && instead[target.place];
+  if (!meant) return "put it on a line of its own directly above one, or remove it";
+  return name === "export" ? `write export after ${meant}` : `did you mean ${meant}?`;
+}
