@@ -20,7 +20,7 @@ export class BuilderProcess {
       stdio: ["ignore", "ignore", "inherit"],
       ipc: (reply: BuildReply) => this.#answer?.(reply),
     });
-    this.ended = this.#child.exited.then((code) => this.#child.signalCode ?? `exit code ${code}`);
+    this.ended = this.#child.exited.then((code) => String(this.#child.signalCode ?? `exit code ${code}`));
   }
 
   /** Gives nothing if the child ends first. */
