@@ -36,7 +36,7 @@ function nodeFilePath(root: string): string {
   return join(root, ".ftl/node.json");
 }
 
-function isRunning(pid: number): boolean {
+export function isRunning(pid: number): boolean {
   try {
     return process.kill(pid, 0);
   } catch (error) {

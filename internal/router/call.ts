@@ -1,6 +1,23 @@
 import type { ErrorCode } from "../../schema/errors.ts";
 import type { Ref } from "../../schema/model.ts";
 
+/** A request that the runner binds to the verb's type. Parts that the verb cannot use are left out. */
+export interface HttpParts {
+  method: string;
+  path?: string;
+  params?: Record<string, string>;
+  query?: string;
+  /** Left out if it is `application/json`. */
+  contentType?: string;
+  headers?: Record<string, string[]>;
+}
+
+/** Absent from an outcome that is a plain 200 with JSON. */
+export interface HttpHead {
+  status: number;
+  headers: [string, string][];
+}
+
 /** JSON, as UTF-8 bytes or as text. The node passes it on without parsing it. */
 export type Body = Uint8Array | string;
 
@@ -22,6 +39,8 @@ export interface Call {
   context?: unknown;
   /** Plain JSON that follows a request through every call and stored message that it causes. */
   envelope?: unknown;
+  /** Set by the ingress: `body` is then the HTTP request's. */
+  http?: HttpParts;
 }
 
 export interface CallError {
@@ -38,10 +57,17 @@ export interface CallError {
   cause?: "request" | "crash" | "interrupted";
 }
 
-export type Outcome = { ok: true; body: Uint8Array; effects?: unknown } | { ok: false; error: CallError };
+export type Outcome =
+  { ok: true; body: Uint8Array; effects?: unknown; http?: HttpHead } | { ok: false; error: CallError };
 
 /** Never rejects: every failure is an `Outcome`. */
 export type Invoke = (call: Call) => Promise<Outcome>;
+
+/**
+ * Runs calls to one module one after another, in a single round trip. It stops at the first failure, and starts
+ * no call after about 100 ms. The outcomes are those of the calls that ran: at least one, and only the last can fail.
+ */
+export type InvokeInOrder = (calls: Call[]) => Promise<Outcome[]>;
 
 /** What a runner asks of its node through `Host.request`. */
 export interface ServiceRequest {

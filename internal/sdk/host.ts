@@ -10,6 +10,10 @@ export interface Host {
   invocation(): Invocation | undefined;
   /** What a verb's function, its import or a `VerbRef` stands for. Throws for any other value. */
   target(verb: unknown): VerbTarget;
+  /** Makes a `VerbRef`. */
+  reference(verb: unknown): object;
+  /** Calls a verb through the node, with JSON both ways, and throws its `FtlError`. */
+  call(target: VerbTarget, body: string): Promise<{ body: string }>;
   /** Runs a service of the node (see `Service`) and throws its `FtlError`. `args` is plain JSON. */
   request(service: string, args: unknown, body?: string): Promise<{ value: unknown; body: string }>;
   /** The values in force. A change replaces the whole object. */

@@ -1,0 +1,66 @@
+import type { Ref, Type } from "../../schema/model.ts";
+import { printType } from "../../schema/text/print-type.ts";
+import type { LogEntry } from "../base/log.ts";
+import type { SettingValues } from "../sdk/host.ts";
+import type { CallError, HttpHead, HttpParts } from "./call.ts";
+
+// Both ends are the same binary, so these messages may change freely between releases.
+
+/** A sequence starts no call later than this, so that its outcomes are soon on record. */
+export const sequenceBudgetMs = 100;
+
+export type ToRunner =
+  /** `dir` holds the artefact whose manifest has this digest. */
+  | { t: "load"; dir: string; manifest: string; settings: SettingValues }
+  | { t: "settings"; settings: SettingValues }
+  | { t: "directory"; verbs: VerbDirectory }
+  | CallMessage
+  /** The next `length` calls run one after another. */
+  | { t: "sequence"; length: number }
+  /** The call's time is up. The runner answers with a result at once, unless it is stuck. */
+  | { t: "expire"; id: number; message: string }
+  | { t: "reply"; id: number; value?: unknown; error?: CallError }
+  | { t: "stop" };
+
+export type FromRunner =
+  | { t: "ready" }
+  | { t: "failed"; reason: string }
+  | ResultMessage
+  /** Calls of a sequence that will not run. */
+  | { t: "skipped"; ids: number[] }
+  | ({ t: "call"; id: number; verb: Ref; delegated: boolean } & Lineage)
+  | ({ t: "request"; id: number; service: string; args: unknown } & Lineage)
+  | { t: "log"; entry: LogEntry };
+
+/** What a call inherits from the one that makes it. */
+export interface Lineage {
+  requestId?: string;
+  depth?: number;
+  deadline?: number;
+  envelope?: unknown;
+}
+
+export interface CallMessage extends Lineage {
+  t: "call";
+  id: number;
+  verb: string;
+  requestId: string;
+  deadline: number;
+  context?: unknown;
+  http?: HttpParts;
+}
+
+export interface ResultMessage {
+  t: "result";
+  id: number;
+  error?: CallError;
+  effects?: unknown;
+  http?: HttpHead;
+}
+
+/** Every verb of the realm by `module.verb`, for checking a `VerbRef`. `public` ones have a route. */
+export type VerbDirectory = Record<string, { signature: string; public: boolean }>;
+
+export function signatureOf({ request, response }: { request: Type; response: Type }): string {
+  return printType({ kind: "verb", request, response });
+}

@@ -1,0 +1,43 @@
+import type { Codecs } from "../../schema/codec/codecs.ts";
+import type { Verb } from "../../schema/model.ts";
+import type { HttpParts } from "../router/call.ts";
+import { requestBinder } from "./http/bind-request.ts";
+import { responseWriter, type Written } from "./http/write-response.ts";
+import { utf8 } from "./utf8.ts";
+
+export type VerbFunction = (request: unknown) => unknown;
+
+/** How a verb's request and response travel: as JSON, or as HTTP. */
+export interface Wire<Parts> {
+  /** May return a promise. */
+  read(body: Uint8Array, parts: Parts): unknown;
+  write(response: unknown): Written;
+}
+
+export interface Handler {
+  run: VerbFunction;
+  json(): Wire<unknown>;
+  http(): Wire<HttpParts>;
+}
+
+/** Codecs are compiled on first use, so that a module with many verbs starts as fast as one with few. */
+export function handlerFor(verb: Verb, run: VerbFunction, codecs: Codecs): Handler {
+  let json: Wire<unknown> | undefined;
+  let http: Wire<HttpParts> | undefined;
+  return {
+    run,
+    json: () => (json ??= jsonWire(verb, codecs)),
+    http: () => (http ??= { read: requestBinder(verb, codecs), write: responseWriter(verb, codecs) }),
+  };
+}
+
+function jsonWire(verb: Verb, codecs: Codecs): Wire<unknown> {
+  const request = codecs.for(verb.request, { strict: verb.strict });
+  const response = codecs.for(verb.response);
+  // No body at all is an empty request, which suits a verb whose fields are all optional.
+  const empty = codecs.index.resolve(verb.request).kind === "data" ? "{}" : "";
+  return {
+    read: (body) => request.parse(body.length === 0 ? empty : utf8(body, "request"), "request"),
+    write: (value) => ({ body: response.stringify(value, "response") }),
+  };
+}

@@ -1,0 +1,48 @@
+import { FtlError } from "../../schema/errors.ts";
+import type { CallMessage, Lineage } from "../router/protocol.ts";
+import type { Invocation } from "../sdk/host.ts";
+
+/** A call from its arrival in the runner until its result is sent. */
+export class RunningCall implements Invocation {
+  readonly message: CallMessage;
+  effects: unknown;
+  finished = false;
+  onFinish: ((succeeded: boolean) => void) | undefined;
+  #abort: AbortController | undefined;
+
+  constructor(message: CallMessage) {
+    this.message = message;
+  }
+
+  get verb(): string {
+    return this.message.verb;
+  }
+
+  get requestId(): string {
+    return this.message.requestId;
+  }
+
+  get context(): unknown {
+    return this.message.context;
+  }
+
+  signal(): AbortSignal {
+    return this.#controller().signal;
+  }
+
+  expire(message: string): void {
+    this.#controller().abort(new FtlError("deadline_exceeded", message));
+  }
+
+  /** Work that a verb leaves running after its answer keeps the request id, but not the deadline. */
+  lineage(): Lineage {
+    const { requestId, depth, deadline, envelope } = this.message;
+    const leftRunning = this.finished && !this.#abort?.signal.aborted;
+    return { requestId, depth, envelope, deadline: leftRunning ? undefined : deadline };
+  }
+
+  #controller(): AbortController {
+    this.#abort ??= new AbortController();
+    return this.#abort;
+  }
+}

@@ -1,0 +1,81 @@
+import { join } from "node:path";
+import { Codecs } from "../../schema/codec/codecs.ts";
+import { declsOf, type Module } from "../../schema/model.ts";
+import { TypeIndex } from "../../schema/type-index.ts";
+import { bundleFile, filesFolder, type ModuleSchema, schemaFile } from "../artefact/manifest.ts";
+import type * as Api from "../sdk/api/index.ts";
+import { durableApi } from "../sdk/durable/index.ts";
+import type { Host, SettingValues } from "../sdk/host.ts";
+import { settingsApi } from "../sdk/settings.ts";
+import { callVerb, verbsApi } from "../sdk/verbs.ts";
+import type { ArtefactFiles } from "./artefact-files.ts";
+import { type Handler, handlerFor, type VerbFunction } from "./handler.ts";
+import { captureConsole, logApi } from "./logging.ts";
+import type { NodeLink } from "./node-link.ts";
+import { bundleId } from "./stack.ts";
+import type { VerbTargets } from "./verb-targets.ts";
+
+export interface LoadOptions {
+  files: ArtefactFiles;
+  link: NodeLink;
+  targets: VerbTargets;
+  settings(): SettingValues;
+}
+
+/** Runs the bundle, supplying "ftl" and the modules that it imports, and returns a handler for each verb. */
+export async function loadModule({ files, link, targets, settings }: LoadOptions): Promise<Map<string, Handler>> {
+  const { module, imports }: ModuleSchema = JSON.parse(files.text(schemaFile));
+  const host: Host = {
+    module,
+    codecs: new Codecs(new TypeIndex([module, ...imports]), { verbRefs: targets }),
+    filesDir: join(files.dir, filesFolder),
+    settings,
+    invocation: () => link.current.getStore(),
+    target: (verb) => targets.of(verb),
+    reference: (verb) => targets.reference(verb),
+    call: (target, body) => link.call(target, body),
+    request: (service, args, body) => link.request(service, args, body),
+  };
+  const sdk: typeof Api = { ...verbsApi(host), ...settingsApi(host), ...durableApi(host), log: logApi(link) };
+
+  Object.assign(process.env, files.manifest.env);
+  captureConsole(link);
+  Bun.plugin({
+    name: "ftl",
+    setup(build) {
+      const supply = (name: string, exports: object): unknown =>
+        build.module(name, () => ({ exports: { ...exports }, loader: "object" }));
+      supply("ftl", sdk);
+      supply("ftl/builtin", {});
+      for (const imported of imports) supply(`ftl/${imported.name}`, stubsOf(imported, host, targets));
+      // From the bytes that were checked: the file could change before a second read.
+      build.module(bundleId, () => ({ contents: files.text(bundleFile), loader: "js" }));
+    },
+  });
+  const { verbs }: { verbs: Record<string, VerbFunction | undefined> } = await import(bundleId);
+
+  const handlers = new Map<string, Handler>();
+  for (const verb of declsOf(module, "verb")) {
+    const run = verbs[verb.name];
+    if (typeof run !== "function") throw new Error(`the bundle has no function for the verb ${verb.name}`);
+    targets.register(run, module.name, verb);
+    handlers.set(verb.name, handlerFor(verb, run, host.codecs));
+  }
+  return handlers;
+}
+
+function stubsOf(module: Module, host: Host, targets: VerbTargets): Record<string, unknown> {
+  const stubs: Record<string, unknown> = {};
+  for (const decl of module.decls) {
+    if (decl.kind === "verb") {
+      const stub = (request: unknown): Promise<unknown> => callVerb(host, targets.of(stub), request);
+      targets.register(stub, module.name, decl);
+      stubs[decl.name] = stub;
+    } else if (decl.kind === "topic") {
+      stubs[decl.name] = Object.freeze({ module: module.name, name: decl.name });
+    } else if (decl.kind === "enum" && decl.style === "value") {
+      stubs[decl.name] = Object.freeze(Object.fromEntries(decl.variants.map(({ name, value }) => [name, value])));
+    }
+  }
+  return stubs;
+}
