@@ -6,8 +6,13 @@ import { projectCommands } from "./project-commands.ts";
 export const commands: Group = {
   description: "FTL turns typed functions into a running backend.",
   commands: {
-    ...projectCommands,
+    dev: () => import("./dev.ts"),
+    call: () => import("./call.ts"),
+    ps: () => import("./ps.ts"),
+    schema: () => import("./schema.ts"),
+    serve: () => import("./serve.ts"),
     ...buildCommands,
+    ...projectCommands,
     ...durableCommands,
   },
 };

@@ -4,6 +4,7 @@ import { createConnectTransport } from "@connectrpc/connect-node";
 import { defaultAdminBind, localUrl, parseBind } from "../internal/base/address.ts";
 import { Failure, systemCode } from "../internal/base/failure.ts";
 import { readNodeFile } from "../internal/base/node-file.ts";
+import { findProjectRoot } from "../internal/project/project.ts";
 import type { Args, Context } from "./command.ts";
 
 export const endpointArgs = {
@@ -33,7 +34,10 @@ export async function connectNode(context: Context<typeof endpointArgs>): Promis
 
 async function locateNode({ args, project }: Context<typeof endpointArgs>): Promise<{ url: string; realm?: string }> {
   if (args.endpoint) return { url: endpointUrl(args.endpoint) };
-  const found = await project().catch(() => undefined);
+  const found = findProjectRoot(process.cwd()) === undefined ? undefined : await project();
+  if (found?.storedProfile().document.kind === "remote") {
+    throw new Failure(`the profile ${found.storedProfile().name} is remote, and this ftl reaches only local nodes`);
+  }
   const { host, port } = parseBind(process.env.FTL_BIND || defaultAdminBind, "FTL_BIND");
   return { url: (found && readNodeFile(found.root)?.endpoint) ?? localUrl(host, port), realm: found?.realm };
 }

@@ -1,4 +1,8 @@
-import { Failure } from "../internal/base/failure.ts";
+import { fstatSync, writeSync } from "node:fs";
+import { Failure, systemCode } from "../internal/base/failure.ts";
+
+// By number: the first use of `process.stdout` takes longer than all the rest of a quick command.
+const [stdin, stdout, stderr] = [0, 1, 2];
 
 const styles = { bold: 1, dim: 2, red: 31, green: 32, yellow: 33, cyan: 36 } as const;
 
@@ -7,8 +11,8 @@ export class Output {
   json: boolean;
   /** Whether `confirm` passes without asking. */
   yes: boolean;
-  readonly interactive: boolean = isTerminal(process.stderr) && isTerminal(process.stdin);
-  readonly #colour: boolean = isTerminal(process.stderr) && !process.env.NO_COLOR;
+  readonly interactive: boolean = isTerminal(stderr) && isTerminal(stdin);
+  readonly #colour: boolean = isTerminal(stderr) && !process.env.NO_COLOR;
 
   constructor(options: { json: boolean; yes: boolean }) {
     this.json = options.json;
@@ -34,11 +38,16 @@ export class Output {
 
   /** Writes to stdout as it is, ending the line if the text does not. */
   print(text: string): void {
-    if (text !== "") process.stdout.write(text.endsWith("\n") ? text : `${text}\n`);
+    if (text !== "") this.write(text.endsWith("\n") ? text : `${text}\n`);
+  }
+
+  /** Writes to stdout byte for byte. */
+  write(text: string): void {
+    writeAll(stdout, text);
   }
 
   note(message: string): void {
-    process.stderr.write(`${message}\n`);
+    writeAll(stderr, `${message}\n`);
   }
 
   warn(message: string): void {
@@ -61,7 +70,7 @@ export class Output {
   /** Shows `label` in a terminal while `work` runs. The work can change it. */
   async progress<T>(label: string, work: (update: (label: string) => void) => Promise<T>): Promise<T> {
     if (!this.interactive) return work(() => {});
-    const show = (text: string): void => void process.stderr.write(`\r\x1b[2K${text}`);
+    const show = (text: string): void => writeAll(stderr, `\r\x1b[2K${text}`);
     show(`${label}…`);
     try {
       return await work((next) => show(`${next}…`));
@@ -86,6 +95,28 @@ function renderTable<Row>(rows: Row[], columns: Record<string, (row: Row) => unk
   return lines.map((line) => pad(line).trimEnd()).join("\n");
 }
 
-function isTerminal(stream: { isTTY?: boolean }): boolean {
-  return stream.isTTY === true && process.env.TERM !== "dumb";
+function isTerminal(fd: number): boolean {
+  try {
+    return (
+      process.env.TERM !== "dumb" &&
+      fstatSync(fd).isCharacterDevice() &&
+      process.getBuiltinModule("node:tty").isatty(fd)
+    );
+  } catch {
+    return false;
+  }
+}
+
+function writeAll(fd: number, text: string): void {
+  const bytes = Buffer.from(text);
+  for (let written = 0; written < bytes.length; ) {
+    try {
+      written += writeSync(fd, bytes, written);
+    } catch (error) {
+      // The reader has left, as `head` does, or the terminal has closed.
+      if (systemCode(error) === "EPIPE" || systemCode(error) === "EIO") return;
+      if (systemCode(error) !== "EAGAIN") throw error;
+      Bun.sleepSync(1);
+    }
+  }
 }

@@ -1,0 +1,64 @@
+import { Failure } from "../internal/base/failure.ts";
+import { parseRef, type Ref } from "../schema/model.ts";
+import { type CallError, VerbService } from "../schema/proto/xyz/block/ftl/v1/verb_pb.ts";
+import { command } from "./command.ts";
+import { connectNode, endpointArgs } from "./connection.ts";
+import { durationFlag } from "./duration-flag.ts";
+import { UsageError } from "./flags.ts";
+import { indentJson, requestJson } from "./json-text.ts";
+import { framesOf } from "./log-format.ts";
+import { printable } from "./output.ts";
+
+export default command({
+  description: "Call a verb and print its response",
+  examples: ["ftl call greeter.hello '{name: \"Bob\"}'", "ftl call orders.place - < order.json"],
+  args: {
+    verb: { type: "positional", description: "The verb, as MODULE.VERB" },
+    request: { type: "positional", optional: true, description: "The request as JSON5, or - to read it from stdin" },
+    async: { type: "boolean", description: "Store the call to be made in the background, and print its id" },
+    callback: { type: "string", value: "MODULE.VERB", description: "With --async, a sink that receives the outcome" },
+    delay: { type: "string", value: "DURATION", description: "With --async, how long to wait first" },
+    idempotencyKey: {
+      type: "string",
+      value: "KEY",
+      description: "With --async, makes a repeat of the call do nothing",
+    },
+    ...endpointArgs,
+  },
+  async run(context) {
+    const { args, out } = context;
+    if (!args.async && (args.callback ?? args.delay ?? args.idempotencyKey) !== undefined) {
+      throw new UsageError("--callback, --delay and --idempotency-key work only with --async");
+    }
+    const verb = verbRef(args.verb);
+    const callback = args.callback === undefined ? undefined : verbRef(args.callback);
+    const body = new TextEncoder().encode(await requestJson(args.request));
+    const client = (await connectNode(context)).client(VerbService);
+
+    const failure = ({ code, message, stack }: CallError): Failure => {
+      if (out.json) out.print(JSON.stringify({ code, message, stack }, null, 2));
+      return new Failure([...`${code}: ${message}`.split("\n"), ...framesOf(stack, message)].map(printable).join("\n"));
+    };
+    if (args.async) {
+      const delayMs = args.delay === undefined ? undefined : BigInt(durationFlag("--delay", args.delay));
+      const { id, error } = await client.asyncCall({
+        verb,
+        body,
+        callback,
+        delayMs,
+        idempotencyKey: args.idempotencyKey,
+      });
+      if (error) throw failure(error);
+      return out.result({ id }, () => id);
+    }
+    const { response } = await client.call({ verb, body });
+    if (response.case === "error") throw failure(response.value);
+    out.print(indentJson(new TextDecoder().decode(response.value)));
+  },
+});
+
+function verbRef(text: string): Ref {
+  const ref = parseRef(text);
+  if (!ref) throw new UsageError(`"${text}" does not name a verb`, "write it as MODULE.VERB; ftl ps lists them");
+  return ref;
+}

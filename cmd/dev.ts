@@ -1,0 +1,44 @@
+import { rmSync } from "node:fs";
+import { join, resolve } from "node:path";
+import { Failure } from "../internal/base/failure.ts";
+import { startDevLoop } from "../internal/node/dev-loop.ts";
+import { projectSettings } from "../internal/node/project-settings.ts";
+import { command } from "./command.ts";
+import { announcer } from "./dev-status.ts";
+import { presetArgs } from "./preset-args.ts";
+import { openProject } from "./project-context.ts";
+import { nodeArgs, refuseSecondNode, runNode } from "./run-node.ts";
+
+export default command({
+  description: "Run the project, and redeploy what each save affects",
+  examples: ["ftl dev", "ftl dev ./shop --ingress-bind 127.0.0.1:3000"],
+  args: {
+    dir: { type: "positional", optional: true, description: "A folder in the project" },
+    recreate: { type: "boolean", description: "Clear the local data first" },
+    ...presetArgs,
+    ...nodeArgs,
+  },
+  async run({ args, out }) {
+    const project = await openProject(resolve(args.dir ?? "."), args, out);
+    const { root } = project;
+    const settings = await projectSettings(project);
+    const dataDir = join(root, ".ftl/data");
+    refuseSecondNode(root);
+    if (args.recreate) {
+      if (args.database)
+        throw new Failure("--recreate clears only local data", "drop the PostgreSQL database yourself");
+      rmSync(dataDir, { recursive: true, force: true });
+    }
+    await runNode({
+      args,
+      out,
+      root,
+      dataDir,
+      settings,
+      async begin(node, log) {
+        const onDeployed = announcer(node, log);
+        return startDevLoop({ project, presets: args.presets, node, log, onDeployed });
+      },
+    });
+  },
+});

@@ -1,0 +1,112 @@
+import { declsOf, type Module } from "../../schema/model.ts";
+import { typesOf, visitType } from "../../schema/walk.ts";
+import type { Log } from "../base/log.ts";
+import { signatureOf, type VerbDirectory } from "../router/protocol.ts";
+import type { Router } from "../router/router.ts";
+import { Supervisor } from "../router/supervisor.ts";
+import type { SettingValues } from "../sdk/host.ts";
+import type { Deployment } from "../store/deployments.ts";
+import type { Artefact, ArtefactCache } from "./artefact-cache.ts";
+
+/** How long a replaced runner may go on with the calls that it has: the longest default timeout. */
+const drainMs = 15 * 60_000;
+
+/** A deployment that runs on this node. */
+export interface Member {
+  deployment: Deployment;
+  artefact: Artefact;
+  supervisor: Supervisor;
+}
+
+export interface FleetOptions {
+  router: Router;
+  artefacts: ArtefactCache;
+  log: Log;
+  redact(text: string): string;
+}
+
+/** The runners of this node: those that get traffic, and those that are draining. */
+export class Fleet {
+  readonly #options: FleetOptions;
+  readonly #draining = new Set<Member>();
+  #members: Member[] = [];
+
+  constructor(options: FleetOptions) {
+    this.#options = options;
+  }
+
+  get members(): readonly Member[] {
+    return this.#members;
+  }
+
+  /** Starts a runner, which gets no traffic until `promote`. */
+  launch(deployment: Deployment, artefact: Artefact, settings: SettingValues): Member {
+    const { router, log, redact } = this.#options;
+    const { module } = deployment;
+    const supervisor = new Supervisor({
+      module,
+      load: { t: "load", dir: artefact.dir, manifest: artefact.digest, settings },
+      log,
+      redact,
+      answer: (ask, body, runnerGone) => router.answer(module, ask, body, runnerGone),
+    });
+    return { deployment, artefact, supervisor };
+  }
+
+  /** Moves all traffic to `members`, and drains the runners that are not among them. */
+  promote(members: Member[]): void {
+    const replaced = this.#members.filter((member) => !members.includes(member));
+    this.#members = members;
+    const readers = members.filter(({ artefact }) => carriesVerbRefs(artefact));
+    const directory = readers.length > 0 ? directoryOf(modulesOf(members)) : {};
+    for (const { supervisor } of readers) supervisor.setDirectory(directory);
+    this.#options.router.route(
+      members.map(({ artefact, supervisor }) => ({ schema: artefact.schema.module, supervisor })),
+    );
+    for (const member of replaced) void this.retire(member, drainMs);
+  }
+
+  async retire(member: Member, graceMs: number): Promise<void> {
+    this.#draining.add(member);
+    await member.supervisor.stop(graceMs);
+    this.#draining.delete(member);
+    await this.#options.artefacts.remove(member.artefact);
+  }
+
+  /** Only a module that has never run holds the node back: one that crashed later should not take the others away. */
+  notReady(): string | undefined {
+    const waiting = this.#members.filter(({ supervisor }) => !supervisor.hasServed);
+    return waiting.length === 0
+      ? undefined
+      : `not started: ${waiting.map(({ deployment }) => deployment.module).join(", ")}`;
+  }
+
+  /** Cuts off whatever still runs. */
+  async stop(): Promise<void> {
+    await Promise.all([...this.#members, ...this.#draining].map(({ supervisor }) => supervisor.stop(0)));
+  }
+}
+
+export function modulesOf(members: readonly { artefact: Artefact }[]): Module[] {
+  return members.map(({ artefact }) => artefact.schema.module);
+}
+
+function carriesVerbRefs({ schema }: Artefact): boolean {
+  let found = false;
+  for (const type of [schema.module, ...schema.imports].flatMap(({ decls }) => decls.flatMap(typesOf))) {
+    visitType(type, ({ kind }) => {
+      found ||= kind === "verb";
+    });
+  }
+  return found;
+}
+
+function directoryOf(modules: Module[]): VerbDirectory {
+  const entries = modules.flatMap((module) =>
+    declsOf(module, "verb").map((verb) => [
+      `${module.name}.${verb.name}`,
+      { signature: signatureOf(verb), public: verb.ingress !== undefined },
+    ]),
+  );
+  return Object.fromEntries(entries);
+}

@@ -1,0 +1,94 @@
+import { declsOf, type Module } from "../../schema/model.ts";
+import { TypeIndex } from "../../schema/type-index.ts";
+import type { Log } from "../base/log.ts";
+import type { SettingValues } from "../sdk/host.ts";
+import { redactor } from "../settings/redactor.ts";
+import { resolveValues, type StoredSettings } from "../settings/resolve.ts";
+import type { Artefact } from "./artefact-cache.ts";
+
+/** Where a node's config and secrets come from. */
+export interface SettingsSource {
+  /** Reads what `modules` declare. `problems` are failures of the source as a whole. */
+  load(modules: Module[]): Promise<StoredSettings & { problems: string[] }>;
+  watch(onChange: () => void): { close(): void };
+}
+
+export interface ResolvedSettings {
+  artefact: Artefact;
+  values: SettingValues;
+  problems: string[];
+}
+
+/** Gives each module its own values, and hides every secret that it has given out. */
+export class ModuleSettings {
+  readonly #source: SettingsSource;
+  readonly #log: Log;
+  /** The latest version of each module that was asked about. */
+  readonly #modules = new Map<string, Module>();
+  /** Replaced secrets stay: a runner may still log one. */
+  readonly #secrets = new Set<string>();
+  #loaded: { stored: StoredSettings; declared: Set<string> } | undefined;
+  #hide: ((text: string) => string) | undefined;
+
+  constructor(source: SettingsSource, log: Log) {
+    this.#source = source;
+    this.#log = log;
+  }
+
+  /** The source is read again only if it has changed or a new name is declared: it may be as slow as a vault. */
+  async resolve(artefacts: Artefact[], { changed = false } = {}): Promise<ResolvedSettings[]> {
+    const modules = artefacts.map(({ schema }) => schema.module);
+    for (const module of modules) this.#modules.set(module.name, module);
+    if (changed || !this.#loaded || !declaredBy(modules).isSubsetOf(this.#loaded.declared)) {
+      const all = [...this.#modules.values()];
+      const { problems, ...stored } = await this.#source.load(all);
+      for (const message of problems) this.log({ level: "error", message });
+      this.#loaded = { stored, declared: problems.length > 0 ? new Set() : declaredBy(all) };
+    }
+    const { stored } = this.#loaded;
+    const resolved = artefacts.map((artefact) => {
+      const { module, imports } = artefact.schema;
+      return {
+        artefact,
+        ...resolveValues(module, artefact.manifest.config, stored, new TypeIndex([module, ...imports])),
+      };
+    });
+    this.#remember(resolved.flatMap(({ values }) => Object.values(values.secrets)));
+    return resolved;
+  }
+
+  readonly redact = (text: string): string => this.#hide?.(text) ?? text;
+
+  /** The node's log, with secrets hidden. */
+  readonly log: Log = (entry) => {
+    if (!this.#hide) return this.#log(entry);
+    const { message, stack, fields } = entry;
+    this.#log({
+      ...entry,
+      message: this.redact(message),
+      stack: stack && this.redact(stack),
+      fields: this.#redactJson(fields) as typeof fields,
+    });
+  };
+
+  #redactJson(value: unknown): unknown {
+    if (typeof value === "string") return this.redact(value);
+    if (typeof value === "number" && this.redact(String(value)) !== String(value)) return this.redact(String(value));
+    if (Array.isArray(value)) return value.map((item) => this.#redactJson(item));
+    if (typeof value !== "object" || value === null) return value;
+    return Object.fromEntries(Object.entries(value).map(([key, item]) => [this.redact(key), this.#redactJson(item)]));
+  }
+
+  #remember(secrets: string[]): void {
+    const known = this.#secrets.size;
+    for (const secret of secrets) this.#secrets.add(secret);
+    if (this.#secrets.size > known) this.#hide = redactor(this.#secrets);
+  }
+}
+
+function declaredBy(modules: Module[]): Set<string> {
+  const settings = (module: Module) => [...declsOf(module, "config"), ...declsOf(module, "secret")];
+  return new Set(
+    modules.flatMap((module) => settings(module).map(({ kind, name }) => `${kind} ${module.name}.${name}`)),
+  );
+}

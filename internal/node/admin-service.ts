@@ -1,0 +1,62 @@
+import { Code, ConnectError, type Interceptor, type ServiceImpl } from "@connectrpc/connect";
+import { version } from "../../package.json";
+import { FtlError, httpStatus } from "../../schema/errors.ts";
+import { declsOf } from "../../schema/model.ts";
+import { normalizeSchema } from "../../schema/normalize.ts";
+import type { AdminService } from "../../schema/proto/xyz/block/ftl/v1/admin_pb.ts";
+import { Failure, messageOf } from "../base/failure.ts";
+import type { Controller } from "../controller/controller.ts";
+import { type Fleet, modulesOf } from "../controller/fleet.ts";
+
+export function adminService(
+  controller: Controller,
+  fleet: Fleet,
+  ingressUrl: string,
+): ServiceImpl<typeof AdminService> {
+  return {
+    getStatus: () => ({
+      version,
+      realm: controller.release?.realm,
+      ingressUrl,
+      modules: fleet.members
+        .map(({ deployment, artefact, supervisor }) => {
+          const verbs = declsOf(artefact.schema.module, "verb");
+          return {
+            name: deployment.module,
+            deployment: deployment.id,
+            deployedAt: new Date(deployment.createdAt).toISOString(),
+            verbs: verbs.map(({ name }) => name),
+            routes: verbs.flatMap(({ ingress = [] }) => ingress.map(({ method, path }) => `${method} ${path}`)),
+            ...supervisor.status(),
+          };
+        })
+        .sort((a, b) => a.name.localeCompare(b.name)),
+    }),
+
+    getSchema() {
+      const name = controller.release?.realm;
+      const realms = name === undefined ? [] : [{ name, modules: modulesOf(fleet.members) }];
+      return { json: JSON.stringify(normalizeSchema({ realms })) };
+    },
+  };
+}
+
+/** Refuses a command that found this node on the default port, but belongs to another project. */
+export function sameRealm(controller: Controller): Interceptor {
+  return (next) => (request) => {
+    const wanted = request.header.get("ftl-realm");
+    const served = controller.release?.realm;
+    if (wanted === null || served === undefined || wanted === served) return next(request);
+    throw new ConnectError(`the node there serves the realm ${served}, not ${wanted}`, Code.FailedPrecondition);
+  };
+}
+
+/** Connect would hide every other error as "internal error", but the operator may know the cause. */
+export const explainErrors: Interceptor = (next) => (request) =>
+  next(request).catch((error: unknown) => {
+    if (error instanceof ConnectError) throw error;
+    if (error instanceof FtlError)
+      throw new ConnectError(error.message, Object.keys(httpStatus).indexOf(error.code) + 1);
+    if (!(error instanceof Failure)) throw new ConnectError(messageOf(error), Code.Internal);
+    throw new ConnectError(error.hint ? `${error.message}\n  ${error.hint}` : error.message, Code.FailedPrecondition);
+  });
