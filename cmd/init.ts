@@ -28,9 +28,10 @@ export default command({
     const starter = template ? await out.progress(`Reading ${template}`, () => loadStarter(template)) : undefined;
     const { realm, kept, converted } = initProject(root, { realm: args.realm, moduleRoots: args.moduleRoots, starter });
     if (!createFile(join(root, "tsconfig.json"), defaultTsconfig()) && !starter?.has("tsconfig.json")) {
-      out.warn('tsconfig.json was kept; for editors to find "ftl", give it the paths and types of a new project\'s');
+      createFile(join(root, "tsconfig.ftl.json"), defaultTsconfig());
+      out.warn('tsconfig.json was kept; add "extends": "./tsconfig.ftl.json" to it, so that editors find "ftl"');
     }
-    await writeEditorTypes(root);
+    writeEditorTypes(root);
     if (!args.noGit) startRepository(root, out);
 
     for (const path of kept) out.warn(`${path} was kept, in place of the template's`);

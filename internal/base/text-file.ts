@@ -21,7 +21,7 @@ export function readSource(path: string, label: string): Source | undefined {
 
 /** The same text whether it was saved as UTF-8 or UTF-16, with or without a byte-order mark, with any line ends. */
 export function decodeSource(bytes: Uint8Array, label: string): Source {
-  const source = { label, text: decode(bytes, label).replace(/\r+\n?/g, "\n") };
+  const source = { label, text: decode(bytes, label).replace(/\r{1,2}\n|\r/g, "\n") };
   const marker = /^(<{7}|>{7})( |$)/m.exec(source.text);
   if (marker) {
     const place = placeOf(source, marker.index);
@@ -55,4 +55,11 @@ function encodingOf([first, second]: Uint8Array): "utf-8" | "utf-16le" | "utf-16
   if ((first === 0xff && second === 0xfe) || (first !== 0 && second === 0)) return "utf-16le";
   if ((first === 0xfe && second === 0xff) || (first === 0 && second !== 0)) return "utf-16be";
   return "utf-8";
+}
+
+/** A hint for a line that a parser refused, if it holds a space that only looks like one. */
+export function oddSpaceHint({ text }: Source, line: number): string | undefined {
+  const lines = text.split("\n").slice(Math.max(0, line - 2), line);
+  const odd = lines.some((candidate) => /[\u00a0\u2000-\u200b\u202f\u3000]/.test(candidate));
+  return odd ? "this line or the one before holds a non-breaking or other special space; type a plain one" : undefined;
 }

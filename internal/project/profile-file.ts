@@ -38,7 +38,7 @@ export const profileShape = table({
   http: v.optional(v.array(v.looseObject({ ...domain, webhookUrl: v.optional(v.string()) }))),
   securitySchemes: v.optional(v.record(v.string(), v.looseObject({}))),
   mcp: v.optional(v.array(v.looseObject(domain))),
-  secretDefaults: v.optional(v.record(v.string(), v.unknown()), {}),
+  secretDefaults: v.optional(v.record(v.string(), v.unknown(), "expected keys and values"), {}),
   retryDefault: v.optional(v.string()),
   quotas: v.optional(v.record(v.string(), quotaShape), {}),
 });

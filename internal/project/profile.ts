@@ -1,6 +1,8 @@
 import * as v from "valibot";
 import { parseDuration } from "../../schema/duration.ts";
 import type { Retry } from "../../schema/model.ts";
+import { parseRetry } from "../../schema/retry.ts";
+import { messageOf } from "../base/failure.ts";
 import type { Source } from "../base/text-file.ts";
 import { keyFailure } from "./files/shape.ts";
 import { type ProfileFields, profileShape } from "./profile-file.ts";
@@ -32,14 +34,9 @@ export function resolveProfile(stored: StoredProfile, env: Environment): Profile
 }
 
 function retryOf(text: string, source: Source): Retry {
-  const [, attempts = "10", min = "", max] = /^\s*(?:(\d{1,9})\s+)?(\S+)(?:\s+(\S+))?\s*$/.exec(text) ?? [];
-  const minBackoffMs = parseDuration(min);
-  const maxBackoffMs = max === undefined ? Math.max(3_600_000, minBackoffMs ?? 0) : parseDuration(max);
-  if (!minBackoffMs || !maxBackoffMs) {
-    throw keyFailure(source, ["retryDefault"], 'expected "[ATTEMPTS] MIN-BACKOFF [MAX-BACKOFF]", such as "5 1s 1m"');
+  try {
+    return parseRetry(text);
+  } catch (error) {
+    throw keyFailure(source, ["retryDefault"], messageOf(error).replace(/^retry: /, ""));
   }
-  if (maxBackoffMs < minBackoffMs) {
-    throw keyFailure(source, ["retryDefault"], `the maximum backoff ${max} is below the minimum ${min}`);
-  }
-  return { attempts: Number(attempts), minBackoffMs, maxBackoffMs };
 }

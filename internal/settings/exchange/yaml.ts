@@ -1,6 +1,6 @@
 import { parseYAML } from "confbox/yaml";
 import { Failure, messageOf } from "../../base/failure.ts";
-import type { Source } from "../../base/text-file.ts";
+import { oddSpaceHint, type Source } from "../../base/text-file.ts";
 import { exactInteger, isTable } from "../../project/files/json.ts";
 
 /**
@@ -29,12 +29,13 @@ export function parseYaml(source: Source, modules: ReadonlySet<string>): unknown
   return mend(document, spelled, []);
 }
 
-function parse({ label, text }: Source): unknown {
+function parse(source: Source): unknown {
   try {
-    return parseYAML(text);
+    return parseYAML(source.text);
   } catch (error) {
     // The rest of the message quotes the file, as may the reason for an unknown tag or alias.
-    const [, reason, line] = /^(.*?)(?: \((\d+):\d+\))?$/m.exec(messageOf(error)) ?? [];
-    throw new Failure(`${label}${line ? `:${line}` : ""}: invalid YAML: ${reason?.replace(/ ["!].*/, "")}`);
+    const [, reason = "", line = "1"] = /^(.*?)(?: \((\d+):\d+\))?$/m.exec(messageOf(error)) ?? [];
+    const problem = `invalid YAML: ${reason.replace(/ ["!].*/, "")}`;
+    throw new Failure(`${source.label}:${line}: ${problem}`, oddSpaceHint(source, Number(line)));
   }
 }

@@ -1,0 +1,97 @@
+import { expect, test } from "bun:test";
+import { readFileSync, statSync, watch } from "node:fs";
+import { join } from "node:path";
+import { writeFiles } from "../../fixtures/support/files.ts";
+import { bareProjectUser, defaultProfileDir } from "../../fixtures/support/project.ts";
+
+const words = (line) => line.split(" ");
+
+function builtProject() {
+  const decls = [
+    { kind: "config", name: "limits", type: { kind: "array", element: { kind: "int" } } },
+    { kind: "config", name: "zip", type: { kind: "string" } },
+    { kind: "secret", name: "pin", type: { kind: "int" } },
+  ];
+  return bareProjectUser({
+    "orders/ftl.toml": 'module = "orders"',
+    ".ftl/build/orders/schema.json": JSON.stringify({ module: { name: "orders", decls }, imports: [] }),
+  });
+}
+
+test("a value is checked at once against a declaration that is known", async () => {
+  const owner = builtProject();
+  expect((await owner.run(words("config set limits [1,'x']"))).stderr).toContain("orders.limits[1]: expected Int");
+  const { stderr } = await owner.run(words("secret set orders.pin"), { stdin: "hunter2" });
+  expect(stderr).toContain("orders.pin: expected Int");
+  expect(stderr).not.toContain("hunter2");
+  expect((await owner.run(words("config set stock.zpi x"))).code).toBe(0);
+  expect((await owner.run(words("config set zpi x"))).stderr).toContain("did you mean zip?");
+  await owner.ok(words("config set orders.limits [1,2,]"));
+  await owner.ok(words("config set zip 12345"));
+  expect(await owner.json(words("config list orders"))).toEqual([
+    { name: "orders.limits", value: [1, 2] },
+    { name: "zip", value: "12345" },
+  ]);
+});
+
+test("get falls back to the global value once the module's is unset", async () => {
+  const owner = bareProjectUser();
+  await owner.ok(words("config import"), { stdin: '{"a": "global", "orders.a": "own"}' });
+  expect(await owner.ok(words("config get orders.a"))).toBe("own\n");
+  await owner.ok(words("config unset orders.a"));
+  expect(await owner.ok(words("config get orders.a"))).toBe("global\n");
+  expect(await owner.run(words("config get b"))).toMatchObject({
+    code: 1,
+    stderr: expect.stringContaining("config set b"),
+  });
+});
+
+test("an import with one wrong value names its line and sets nothing", async () => {
+  const owner = builtProject();
+  writeFiles(owner.cwd, { "a.yaml": "other: 1\norders:\n  limits: many\n" });
+  expect((await owner.run(words("config import a.yaml"))).stderr).toContain("a.yaml:3: orders.limits:");
+  expect(await owner.json(words("config export"))).toEqual({});
+});
+
+test("several lines come back byte for byte, and one line loses only its line end", async () => {
+  const owner = bareProjectUser();
+  for (const pem of ["-----BEGIN-----\r\n  abc \r\n-----END-----\r\n\n", "no line end\nat the end"]) {
+    await owner.ok(words("secret set pem"), { stdin: pem });
+    expect(await owner.ok(words("secret get pem"))).toBe(pem);
+  }
+  await owner.ok(words("secret set word"), { stdin: " spaced \r\n" });
+  expect(await owner.json(words("secret get word"))).toBe(" spaced ");
+  expect(await owner.ok(words("secret list"))).toBe("NAME\npem\nword\n");
+  expect(statSync(join(owner.home, ".config/ftl/secret-keys.json")).mode & 0o777).toBe(0o600);
+});
+
+test.each([
+  ["a hunter2", undefined, "more argument"],
+  ["a=hunter2", undefined, "cannot name a value"],
+  ["a", "", "stdin, which is empty"],
+  ["a", new Uint8Array([0xff, 0]), "not UTF-8"],
+])("secret set refuses %s without repeating the value", async (line, stdin, message) => {
+  const { stderr } = await bareProjectUser().run(words(`secret set ${line}`), { stdin });
+  expect(stderr).toContain(message);
+  expect(stderr).not.toContain("hunter2");
+});
+
+test("twenty commands at once, with no key made yet, lose nothing", async () => {
+  const owner = bareProjectUser();
+  const names = Array.from({ length: 20 }, (_, index) => `key${index}`);
+  await Promise.all(names.map((name) => owner.ok(["secret", "set", name], { stdin: name })));
+  expect(await owner.json(words("secret export"))).toEqual(Object.fromEntries(names.map((name) => [name, name])));
+});
+
+test("a kill in mid-write leaves the file whole and the lock free", async () => {
+  const big = "x".repeat(8 << 20);
+  const owner = bareProjectUser({ [`${defaultProfileDir}/config.json`]: JSON.stringify({ values: { big } }) });
+  const folder = join(owner.cwd, defaultProfileDir);
+  const watcher = watch(folder, () => child.kill("SIGKILL"));
+  const child = owner.spawn(words("config set a 1"));
+  await child.exited;
+  watcher.close();
+  await owner.ok(words("config set b 2"));
+  const { values } = JSON.parse(readFileSync(join(folder, "config.json"), "utf8"));
+  expect([values.big.length, values.b]).toEqual([big.length, "2"]);
+});
