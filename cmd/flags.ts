@@ -1,4 +1,3 @@
-import { parseArgs } from "node:util";
 import { Failure } from "../internal/base/failure.ts";
 import { didYouMean } from "../schema/suggest.ts";
 import type { Arg, Args } from "./command.ts";
@@ -17,40 +16,44 @@ export function isFlag(arg: Arg): arg is Flag {
   return arg.type !== "positional" && arg.type !== "rest";
 }
 
+// Not `parseArgs` of node:util: loading that takes a tenth of a quick command's time.
 export function parseFlags(argv: string[], args: Args, env: Record<string, string | undefined>): Parsed {
   const flags = new Map<string, { key: string; flag: Flag }>();
-  for (const [key, arg] of Object.entries(args)) if (isFlag(arg)) flags.set(kebab(key), { key, flag: arg });
+  for (const [key, flag] of Object.entries(args)) {
+    if (!isFlag(flag)) continue;
+    flags.set(`--${kebab(key)}`, { key, flag });
+    if (flag.short) flags.set(`-${flag.short}`, { key, flag });
+  }
 
   const values: Parsed = {};
-  const positionals = new Map<number, string>();
-  for (const token of tokenize(argv, flags)) {
-    if (token.kind === "option-terminator") continue;
-    const typed = argv[token.index] ?? "";
-    // A negative number is a value, though the tokenizer reads it as one short flag for each digit.
-    if (token.kind === "positional" || /^-\.?\d/.test(typed)) {
-      positionals.set(token.index, typed);
+  const positionals: string[] = [];
+  const words = [...argv];
+  for (let word = words.shift(); word !== undefined; word = words.shift()) {
+    // A lone dash, a negative number and the start of a PEM key are values.
+    if (word === "--" || !/^--?[^\d.-]/.test(word)) {
+      positionals.push(...(word === "--" ? words.splice(0) : [word]));
       continue;
     }
-    const known = flags.get(token.name);
-    if (!known) {
-      const names = [...flags.keys()].map((name) => `--${name}`);
-      throw new UsageError(`unknown flag ${token.rawName}`, didYouMean(token.rawName, names));
+    const [, name = "", equals, attached] = /^(--[^=]+|-.)(=)?(.*)$/s.exec(word) ?? [];
+    const known = flags.get(name);
+    if (!known)
+      throw new UsageError(
+        `unknown flag ${name}`,
+        didYouMean(
+          name,
+          [...flags.keys()].filter((other) => other.length > 2),
+        ),
+      );
+    let text = equals || attached ? attached : undefined;
+    if (known.flag.type !== "boolean") text ??= words[0]?.startsWith("--") ? undefined : words.shift();
+    else if (text && !equals) {
+      words.unshift(`-${text}`);
+      text = undefined;
     }
-    const missing = !token.inlineValue && token.value?.startsWith("--");
-    values[known.key] = flagValue(token.rawName, known.flag, missing ? undefined : token.value, values[known.key]);
+    values[known.key] = flagValue(name, known.flag, text, values[known.key]);
   }
   for (const { key, flag } of flags.values()) values[key] ??= fallback(flag, env);
-  return values.help ? values : { ...values, ...bindPositionals([...positionals.values()], args) };
-}
-
-function tokenize(argv: string[], flags: Map<string, { flag: Flag }>) {
-  const options = Object.fromEntries(
-    [...flags].map(([name, { flag }]) => [
-      name,
-      { type: flag.type === "boolean" ? "boolean" : "string", ...(flag.short && { short: flag.short }) } as const,
-    ]),
-  );
-  return parseArgs({ args: argv, options, strict: false, tokens: true }).tokens;
+  return values.help ? values : { ...values, ...bindPositionals(positionals, args) };
 }
 
 function flagValue(name: string, flag: Flag, text: string | undefined, previous: Parsed[string]): Parsed[string] {

@@ -15,7 +15,7 @@ export default (kind: SettingKind): Command =>
       const value = await find(await openSettings(kind, { args, out }), args.name);
       const text = valueText(value);
       if (out.json) out.print(JSON.stringify(value, null, 2));
-      else await Bun.write(Bun.stdout, text.includes("\n") ? text : `${text}\n`);
+      else out.write(text.includes("\n") ? text : `${text}\n`);
     },
   });
 

@@ -11,7 +11,8 @@ export function parseJson(source: Source): unknown {
     const { offset, problem } = firstMistake(source.text);
     throw new Failure(`${placeOf(source, offset)}: invalid JSON: ${problem}`);
   }
-  refuseRepeatedKeys(source);
+  // A file as we write it has no repeats, and comparing is far quicker than looking.
+  if (formatJson(value) !== source.text) refuseRepeatedKeys(source);
   return value;
 }
 
