@@ -1,7 +1,7 @@
 import { Failure, messageOf } from "../internal/base/failure.ts";
 import { didYouMean } from "../schema/suggest.ts";
-import { type Args, type Context, type Entry, type Group, globalArgs } from "./command.ts";
-import { isFlag, kebab, parseFlags, UsageError } from "./flags.ts";
+import { type Arg, type Context, type Entry, type Group, globalArgs } from "./command.ts";
+import { kebab, parseFlags, UsageError } from "./flags.ts";
 import { Output } from "./output.ts";
 import { openProject } from "./project-context.ts";
 
@@ -38,7 +38,8 @@ function findCommand(root: Group, argv: string[]): { entry: Entry; path: string;
     const word = words.shift();
     if (word === undefined) break;
     if (word.startsWith("-")) {
-      rest.push(word, ...(takesValue(word, globalArgs) ? words.splice(0, 1) : []));
+      if (entry.bare && !globalFlag(word)) return { entry: entry.bare, path, rest: [...rest, word, ...words] };
+      rest.push(word, ...(globalFlag(word)?.type === "string" && !word.includes("=") ? words.splice(0, 1) : []));
       continue;
     }
     const next: Entry | undefined = Object.hasOwn(entry.commands, word) ? entry.commands[word] : undefined;
@@ -49,13 +50,16 @@ function findCommand(root: Group, argv: string[]): { entry: Entry; path: string;
     entry = next;
     path += ` ${word}`;
   }
+  const wantsHelp = rest.includes("--help") || rest.includes("-h");
+  if (typeof entry !== "function" && entry.bare && !wantsHelp) entry = entry.bare;
   return { entry, path, rest: [...rest, ...words] };
 }
 
-function takesValue(word: string, args: Args): boolean {
-  return Object.entries(args).some(
-    ([key, arg]) => isFlag(arg) && arg.type !== "boolean" && [`--${kebab(key)}`, `-${arg.short}`].includes(word),
-  );
+function globalFlag(word: string): Arg | undefined {
+  const name = word.split("=")[0];
+  return Object.entries(globalArgs).find(
+    ([key, arg]) => name === `--${kebab(key)}` || ("short" in arg && name === `-${arg.short}`),
+  )?.[1];
 }
 
 function report(error: unknown, path: string, out: Output): void {

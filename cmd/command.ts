@@ -7,8 +7,8 @@ export type Arg = { description: string } & (
   | { type: "rest" }
   | { type: "boolean"; short?: string; env?: string }
   | { type: "string"; value: string; short?: string; env?: string; default?: string; choices?: readonly string[] }
-  /** A flag that may be repeated, and whose value may list several with commas. */
-  | { type: "list"; value: string; short?: string; env?: string }
+  /** A flag that may be repeated. Its value may list several with commas, unless it is `whole`. */
+  | { type: "list"; whole?: true; value: string; short?: string; env?: string }
 );
 
 /** Keys are camelCase; `moduleRoots` is typed as `--module-roots`. */
@@ -58,6 +58,8 @@ export type Entry = (() => Promise<{ default: Command }>) | Group;
 export interface Group {
   description: string;
   commands: Record<string, Entry>;
+  /** Runs when no subcommand is named. */
+  bare?: () => Promise<{ default: Command }>;
 }
 
 export function command<const A extends Args = Record<never, never>>(definition: Command<A>): Command {

@@ -1,7 +1,11 @@
 import { buildCommands } from "./build-commands.ts";
 import type { Group } from "./command.ts";
 import { durableCommands } from "./durable-commands.ts";
+import { generateCommands } from "./generate-commands.ts";
 import { projectCommands } from "./project-commands.ts";
+import { realmCommands } from "./realm-commands.ts";
+import { timelineCommands } from "./timeline-commands.ts";
+import { toolCommands } from "./tool-commands.ts";
 
 export const commands: Group = {
   description: "FTL turns typed functions into a running backend.",
@@ -9,10 +13,17 @@ export const commands: Group = {
     dev: () => import("./dev.ts"),
     call: () => import("./call.ts"),
     ps: () => import("./ps.ts"),
-    schema: () => import("./schema.ts"),
+    schema: {
+      description: "Print and compare schemas, and generate from them",
+      bare: () => import("./schema/print.ts"),
+      commands: { ...generateCommands },
+    },
     serve: () => import("./serve.ts"),
     ...buildCommands,
     ...projectCommands,
     ...durableCommands,
+    ...realmCommands,
+    ...timelineCommands,
+    ...toolCommands,
   },
 };

@@ -18,15 +18,15 @@ export function commandHelp(path: string, { description, examples, args = {} }: 
 export async function groupHelp(path: string, group: Group): Promise<string> {
   const entries = Object.entries(group.commands);
   const loaded = await Promise.all(entries.map(async ([name, entry]) => [name, await load(entry)] as const));
+  const bare = group.bare && (await group.bare()).default;
   const example = loaded.flatMap(([, entry]) => ("examples" in entry ? entry.examples : []))[0];
   return blocks([
-    group.description,
-    `Usage: ${path} COMMAND [flags]`,
+    bare ? commandHelp(path, bare) : `${group.description}\n\nUsage: ${path} COMMAND [flags]`,
     section(
       "Commands",
       loaded.map(([name, entry]) => [name, entry.description]),
     ),
-    example && `Example:\n  ${example}`,
+    !bare && example ? `Example:\n  ${example}` : undefined,
     `Run ${path} COMMAND --help for its flags.`,
   ]);
 }

@@ -107,6 +107,9 @@ export interface Verb extends Exportable {
   ingress?: Route[];
   cors?: string[];
   timeoutMs?: number;
+  /** The call context's headers: those of the verb, its module and its realm together. */
+  requestHeaders?: string[];
+  responseHeaders?: string[];
   /** Unknown fields anywhere in the request are refused instead of dropped. */
   strict?: true;
   /** The name of a subscription in the same module. */

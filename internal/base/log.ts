@@ -7,6 +7,8 @@ export interface LogEntry {
   /** `module` or `module.verb`; absent for the node's own messages. */
   source?: string;
   requestId?: string;
+  /** The `traceparent` of the span in which it was written. */
+  trace?: string;
   fields?: Record<string, unknown>;
   stack?: string;
 }

@@ -1,5 +1,6 @@
 import type { ErrorCode } from "../../schema/errors.ts";
 import type { Ref } from "../../schema/model.ts";
+import type { Envelope } from "../sdk/envelope.ts";
 
 /** A request that the runner binds to the verb's type. Parts that the verb cannot use are left out. */
 export interface HttpParts {
@@ -37,8 +38,7 @@ export interface Call {
   isolated?: boolean;
   /** Plain JSON that the SDK sees as `Invocation.context`. */
   context?: unknown;
-  /** Plain JSON that follows a request through every call and stored message that it causes. */
-  envelope?: unknown;
+  envelope?: Envelope;
   /** Set by the ingress: `body` is then the HTTP request's. */
   http?: HttpParts;
 }
@@ -57,8 +57,10 @@ export interface CallError {
   cause?: "request" | "crash" | "interrupted";
 }
 
+/** `headers` are the values of the verb's declared response headers. */
 export type Outcome =
-  { ok: true; body: Uint8Array; effects?: unknown; http?: HttpHead } | { ok: false; error: CallError };
+  | { ok: true; body: Uint8Array; effects?: unknown; http?: HttpHead; headers?: Record<string, string> }
+  | { ok: false; error: CallError; headers?: Record<string, string> };
 
 /** Never rejects: every failure is an `Outcome`. */
 export type Invoke = (call: Call) => Promise<Outcome>;
@@ -74,8 +76,8 @@ export interface ServiceRequest {
   /** The asking module, as the node knows it. */
   module: string;
   requestId: string | undefined;
-  /** The `envelope` of the call that asks. */
-  envelope?: unknown;
+  /** The `envelope` of the call that asks, without credentials. */
+  envelope?: Envelope;
   args: unknown;
   /** A view into a shared buffer: copy it to keep it for long. */
   body: Uint8Array;

@@ -1,6 +1,7 @@
 import type { Ref, Type } from "../../schema/model.ts";
 import { printType } from "../../schema/text/print-type.ts";
 import type { LogEntry } from "../base/log.ts";
+import type { Envelope } from "../sdk/envelope.ts";
 import type { SettingValues } from "../sdk/host.ts";
 import type { CallError, HttpHead, HttpParts } from "./call.ts";
 
@@ -19,7 +20,7 @@ export type ToRunner =
   | { t: "sequence"; length: number }
   /** The call's time is up. The runner answers with a result at once, unless it is stuck. */
   | { t: "expire"; id: number; message: string }
-  | { t: "reply"; id: number; value?: unknown; error?: CallError }
+  | { t: "reply"; id: number; value?: unknown; error?: CallError; headers?: Record<string, string> }
   | { t: "stop" };
 
 export type FromRunner =
@@ -37,7 +38,7 @@ export interface Lineage {
   requestId?: string;
   depth?: number;
   deadline?: number;
-  envelope?: unknown;
+  envelope?: Envelope;
 }
 
 export interface CallMessage extends Lineage {
@@ -56,6 +57,7 @@ export interface ResultMessage {
   error?: CallError;
   effects?: unknown;
   http?: HttpHead;
+  headers?: Record<string, string>;
 }
 
 /** Every verb of the realm by `module.verb`, for checking a `VerbRef`. `public` ones have a route. */

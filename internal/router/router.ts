@@ -3,7 +3,9 @@ import { declsOf, type Module, refKey, type Verb } from "../../schema/model.ts";
 import { didYouMean } from "../../schema/suggest.ts";
 import { messageOf } from "../base/failure.ts";
 import type { Log } from "../base/log.ts";
-import type { Call, CallError, Invoke, InvokeInOrder, Service } from "./call.ts";
+import { withoutCredentials } from "../sdk/envelope.ts";
+import type { Call, CallError, Invoke, InvokeInOrder, Outcome, Service, ServiceRequest } from "./call.ts";
+import type { Observer } from "./observer.ts";
 import type { Answer, Ask, TimedCall } from "./runner-process.ts";
 import type { Supervisor } from "./supervisor.ts";
 
@@ -22,6 +24,9 @@ interface Destination {
 
 /** Sends each call to the runner of its module. */
 export class Router {
+  /** Takes the calls to verbs of other realms. */
+  otherRealms: Invoke | undefined;
+  observer: Observer | undefined;
   readonly #log: Log;
   readonly #services = new Map<string, Service>();
   #verbs = new Map<string, Map<string, Destination>>();
@@ -45,12 +50,27 @@ export class Router {
   }
 
   readonly invoke: Invoke = (call) => {
-    const admitted = this.#admit(call);
-    if ("code" in admitted) return Promise.resolve({ ok: false, error: admitted });
-    return admitted.supervisor.call(call, timeoutOf(admitted.verb, call));
+    const end = this.observer?.call(call);
+    const outcome = this.#send(call);
+    if (end) void outcome.then(end);
+    return outcome;
   };
 
   readonly invokeInOrder: InvokeInOrder = async (calls) => {
+    const ends = calls.map((call) => this.observer?.call(call));
+    const outcomes = await this.#sendInOrder(calls);
+    for (const [i, outcome] of outcomes.entries()) ends[i]?.(outcome);
+    return outcomes;
+  };
+
+  #send(call: Call): Promise<Outcome> {
+    if (call.verb.realm !== undefined && this.otherRealms) return this.otherRealms(call);
+    const admitted = this.#admit(call);
+    if ("code" in admitted) return Promise.resolve({ ok: false, error: admitted });
+    return admitted.supervisor.call(call, timeoutOf(admitted.verb, call));
+  }
+
+  async #sendInOrder(calls: Call[]): Promise<Outcome[]> {
     const timed: TimedCall[] = [];
     let supervisor: Supervisor | undefined;
     for (const call of calls) {
@@ -63,7 +83,7 @@ export class Router {
       timed.push({ call, timeoutMs: timeoutOf(admitted.verb, call) });
     }
     return supervisor?.callInOrder(timed) ?? [];
-  };
+  }
 
   /** Serves what a runner of `module` asks for. */
   async answer(module: string, ask: Ask, body: Uint8Array, runnerGone: AbortSignal): Promise<Answer> {
@@ -78,16 +98,24 @@ export class Router {
         deadline: ask.deadline,
         envelope,
       });
-      return outcome.ok ? { body: outcome.body } : { error: outcome.error };
+      return outcome.ok ? { body: outcome.body, headers: outcome.headers } : { error: outcome.error };
     }
+    const request = { module, requestId, envelope: withoutCredentials(envelope), args: ask.args, body, runnerGone };
+    const end = this.observer?.service(ask.service, request);
+    const answer = await this.#serve(ask.service, request);
+    end?.(answer.error);
+    return answer;
+  }
+
+  async #serve(name: string, request: ServiceRequest): Promise<Answer> {
     try {
-      const service = this.#services.get(ask.service);
-      if (!service) throw new FtlError("unimplemented", `this node does not offer ${ask.service}`);
-      return (await service({ module, requestId, envelope, args: ask.args, body, runnerGone })) ?? {};
+      const service = this.#services.get(name);
+      if (!service) throw new FtlError("unimplemented", `this node does not offer ${name}`);
+      return (await service(request)) ?? {};
     } catch (error) {
       if (error instanceof FtlError) return { error: { code: error.code, message: error.message } };
-      const message = `${ask.service} failed: ${messageOf(error)}`;
-      this.#log({ level: "error", source: module, requestId, message });
+      const message = `${name} failed: ${messageOf(error)}`;
+      this.#log({ level: "error", source: request.module, requestId: request.requestId, message });
       return { error: { code: "internal", message, private: true } };
     }
   }

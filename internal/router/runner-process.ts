@@ -22,7 +22,7 @@ export interface TimedCall {
 }
 
 export type Ask = Extract<FromRunner, { t: "call" | "request" }>;
-export type Answer = { value?: unknown; body?: Body; error?: CallError };
+export type Answer = { value?: unknown; body?: Body; error?: CallError; headers?: Record<string, string> };
 
 export interface RunnerOptions {
   module: string;
@@ -139,16 +139,18 @@ export class RunnerProcess {
   readonly #receive = (message: FromRunner, body: Uint8Array): void => {
     switch (message.t) {
       case "result": {
-        const { id, error, effects, http } = message;
+        const { id, error, effects, http, headers } = message;
         this.#pending
           .take(id)
-          ?.settle(error ? { ok: false, error: this.#redacted(error) } : { ok: true, body, effects, http });
+          ?.settle(
+            error ? { ok: false, error: this.#redacted(error), headers } : { ok: true, body, effects, http, headers },
+          );
         break;
       }
       case "call":
       case "request":
-        void this.#options.answer(message, body, this.#gone.signal).then(({ value, error, body: reply }) => {
-          this.send({ t: "reply", id: message.id, value, error }, reply);
+        void this.#options.answer(message, body, this.#gone.signal).then(({ body: reply, ...answer }) => {
+          this.send({ t: "reply", id: message.id, ...answer }, reply);
         });
         break;
       case "skipped":

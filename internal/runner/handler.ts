@@ -16,6 +16,7 @@ export interface Wire<Parts> {
 
 export interface Handler {
   run: VerbFunction;
+  responseHeaders: string[] | undefined;
   json(): Wire<unknown>;
   http(): Wire<HttpParts>;
 }
@@ -26,6 +27,7 @@ export function handlerFor(verb: Verb, run: VerbFunction, codecs: Codecs): Handl
   let http: Wire<HttpParts> | undefined;
   return {
     run,
+    responseHeaders: verb.responseHeaders,
     json: () => (json ??= jsonWire(verb, codecs)),
     http: () => (http ??= { read: requestBinder(verb, codecs), write: responseWriter(verb, codecs) }),
   };

@@ -1,17 +1,20 @@
 import { FtlError } from "../../schema/errors.ts";
 import type { CallMessage, Lineage } from "../router/protocol.ts";
+import type { Envelope } from "../sdk/envelope.ts";
 import type { Invocation } from "../sdk/host.ts";
 
 /** A call from its arrival in the runner until its result is sent. */
 export class RunningCall implements Invocation {
   readonly message: CallMessage;
   effects: unknown;
+  envelope: Envelope | undefined;
   finished = false;
   onFinish: ((succeeded: boolean) => void) | undefined;
   #abort: AbortController | undefined;
 
   constructor(message: CallMessage) {
     this.message = message;
+    this.envelope = message.envelope;
   }
 
   get verb(): string {
@@ -36,9 +39,9 @@ export class RunningCall implements Invocation {
 
   /** Work that a verb leaves running after its answer keeps the request id, but not the deadline. */
   lineage(): Lineage {
-    const { requestId, depth, deadline, envelope } = this.message;
+    const { requestId, depth, deadline } = this.message;
     const leftRunning = this.finished && !this.#abort?.signal.aborted;
-    return { requestId, depth, envelope, deadline: leftRunning ? undefined : deadline };
+    return { requestId, depth, envelope: this.envelope, deadline: leftRunning ? undefined : deadline };
   }
 
   #controller(): AbortController {

@@ -4,6 +4,7 @@ import { declsOf, type Module } from "../../schema/model.ts";
 import { TypeIndex } from "../../schema/type-index.ts";
 import { bundleFile, filesFolder, type ModuleSchema, schemaFile } from "../artefact/manifest.ts";
 import type * as Api from "../sdk/api/index.ts";
+import { contextApi } from "../sdk/context.ts";
 import { durableApi } from "../sdk/durable/index.ts";
 import type { Host, SettingValues } from "../sdk/host.ts";
 import { settingsApi } from "../sdk/settings.ts";
@@ -36,7 +37,13 @@ export async function loadModule({ files, link, targets, settings }: LoadOptions
     call: (target, body) => link.call(target, body),
     request: (service, args, body) => link.request(service, args, body),
   };
-  const sdk: typeof Api = { ...verbsApi(host), ...settingsApi(host), ...durableApi(host), log: logApi(link) };
+  const sdk: typeof Api = {
+    ...verbsApi(host),
+    ...contextApi(host),
+    ...settingsApi(host),
+    ...durableApi(host),
+    log: logApi(link),
+  };
 
   Object.assign(process.env, files.manifest.env);
   captureConsole(link);

@@ -10,6 +10,7 @@ import type { RunningCall } from "./invocation.ts";
 export interface Reply {
   value: unknown;
   body: string;
+  headers?: Record<string, string>;
 }
 
 /** Another verb's failure, or the node's. Thrown on unchanged, it stays as private as it was. */
@@ -53,14 +54,17 @@ export class NodeLink {
 
   log(entry: Omit<LogEntry, "source" | "requestId">, call: RunningCall | undefined = this.current.getStore()): void {
     const source = call ? `${this.module}.${call.verb}` : this.module;
-    this.#outbox.send({ t: "log", entry: { ...entry, source, requestId: call?.requestId } });
+    this.#outbox.send({
+      t: "log",
+      entry: { ...entry, source, requestId: call?.requestId, trace: call?.envelope?.trace },
+    });
   }
 
-  settle({ id, value, error }: Extract<ToRunner, { t: "reply" }>, body: Uint8Array): void {
+  settle({ id, value, error, headers }: Extract<ToRunner, { t: "reply" }>, body: Uint8Array): void {
     const waiting = this.#waiting.get(id);
     this.#waiting.delete(id);
     if (error) waiting?.reject(new RemoteError(error));
-    else waiting?.resolve({ value, body: this.#decoder.decode(body) });
+    else waiting?.resolve({ value, headers, body: this.#decoder.decode(body) });
   }
 
   #reply(id: number): Promise<Reply> {

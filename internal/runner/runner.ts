@@ -4,6 +4,7 @@ import { messageOf } from "../base/failure.ts";
 import type { Body, CallError, HttpParts } from "../router/call.ts";
 import type { Outbox } from "../router/channel.ts";
 import type { FromRunner, ResultMessage, ToRunner } from "../router/protocol.ts";
+import { pickHeaders } from "../sdk/envelope.ts";
 import type { SettingValues } from "../sdk/host.ts";
 import { ArtefactFiles } from "./artefact-files.ts";
 import type { Handler, Wire } from "./handler.ts";
@@ -153,6 +154,8 @@ export class Runner {
   #finish(call: RunningCall, result: ResultMessage, body?: Body): void {
     call.finished = true;
     this.#running.delete(result.id);
+    const headers = call.envelope?.headers;
+    if (headers) result.headers = pickHeaders(this.#handlers.get(call.verb)?.responseHeaders, (name) => headers[name]);
     this.#outbox.send(result, body);
     call.onFinish?.(result.error === undefined);
   }

@@ -1,5 +1,6 @@
 import type { Codecs } from "../../schema/codec/codecs.ts";
 import type { Module, Ref, Type } from "../../schema/model.ts";
+import type { Envelope } from "./envelope.ts";
 
 /** What the SDK needs from the process that hosts a module. */
 export interface Host {
@@ -13,7 +14,7 @@ export interface Host {
   /** Makes a `VerbRef`. */
   reference(verb: unknown): object;
   /** Calls a verb through the node, with JSON both ways, and throws its `FtlError`. */
-  call(target: VerbTarget, body: string): Promise<{ body: string }>;
+  call(target: VerbTarget, body: string): Promise<{ body: string; headers?: Record<string, string> }>;
   /** Runs a service of the node (see `Service`) and throws its `FtlError`. `args` is plain JSON. */
   request(service: string, args: unknown, body?: string): Promise<{ value: unknown; body: string }>;
   /** The values in force. A change replaces the whole object. */
@@ -26,6 +27,8 @@ export interface Invocation {
   readonly verb: string;
   readonly requestId: string;
   signal(): AbortSignal;
+  /** Passed on with each call and request that the invocation makes. */
+  envelope: Envelope | undefined;
   /** The `context` of the call, from the dispatcher. */
   readonly context: unknown;
   /** Plain JSON that returns to the dispatcher with a successful outcome. */

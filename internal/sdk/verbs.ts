@@ -1,5 +1,6 @@
 import { FtlError } from "../../schema/errors.ts";
 import type * as Api from "./api/verbs.ts";
+import { addHeaders } from "./context.ts";
 import type { Host, VerbTarget } from "./host.ts";
 
 export function verbsApi(host: Host): Omit<typeof Api, "log"> {
@@ -17,6 +18,8 @@ export function verbsApi(host: Host): Omit<typeof Api, "log"> {
 }
 
 export async function callVerb(host: Host, target: VerbTarget, request: unknown): Promise<unknown> {
-  const { body } = await host.call(target, host.codecs.for(target.request).stringify(request, "request"));
+  const { body, headers } = await host.call(target, host.codecs.for(target.request).stringify(request, "request"));
+  const invocation = headers && host.invocation();
+  if (invocation) addHeaders(invocation, headers);
   return host.codecs.for(target.response).parse(body, "response");
 }

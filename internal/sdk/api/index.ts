@@ -1,6 +1,7 @@
 // These files hold declarations only. They are copied into every project as the types of "ftl",
 // and the SDK's implementation is checked against them.
 export * from "./builtin";
+export * from "./context";
 export * from "./durable";
 export * from "./settings";
 export * from "./values";

@@ -1,12 +1,12 @@
-import { findProjectRoot } from "../internal/project/project.ts";
-import type { Schema } from "../schema/model.ts";
-import { normalizeSchema } from "../schema/normalize.ts";
-import { AdminService } from "../schema/proto/xyz/block/ftl/v1/admin_pb.ts";
-import { printSchema } from "../schema/text/print.ts";
-import { buildProject } from "./build-project.ts";
-import { type Context, command } from "./command.ts";
-import { connectNode, endpointArgs, NoNode } from "./connection.ts";
-import { presetArgs } from "./preset-args.ts";
+import { findProjectRoot } from "../../internal/project/project.ts";
+import type { Schema } from "../../schema/model.ts";
+import { normalizeSchema } from "../../schema/normalize.ts";
+import { AdminService } from "../../schema/proto/xyz/block/ftl/v1/admin_pb.ts";
+import { printSchema } from "../../schema/text/print.ts";
+import { buildProject } from "../build-project.ts";
+import { type Context, command } from "../command.ts";
+import { connectNode, endpointArgs, NoNode } from "../connection.ts";
+import { presetArgs } from "../preset-args.ts";
 
 const args = { ...endpointArgs, ...presetArgs };
 
