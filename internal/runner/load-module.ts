@@ -3,6 +3,7 @@ import { Codecs } from "../../schema/codec/codecs.ts";
 import { declsOf, type Module } from "../../schema/model.ts";
 import { TypeIndex } from "../../schema/type-index.ts";
 import { bundleFile, filesFolder, type ModuleSchema, schemaFile } from "../artefact/manifest.ts";
+import type * as AgentApi from "../sdk/api/agents.ts";
 import type * as Api from "../sdk/api/index.ts";
 import { contextApi } from "../sdk/context.ts";
 import { durableApi } from "../sdk/durable/index.ts";
@@ -37,7 +38,7 @@ export async function loadModule({ files, link, targets, settings }: LoadOptions
     call: (target, body) => link.call(target, body),
     request: (service, args, body) => link.request(service, args, body),
   };
-  const sdk: typeof Api = {
+  const sdk: Omit<typeof Api, keyof typeof AgentApi> = {
     ...verbsApi(host),
     ...contextApi(host),
     ...settingsApi(host),
