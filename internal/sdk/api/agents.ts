@@ -81,7 +81,7 @@ type WithoutPrincipal<Args extends unknown[]> = true extends { [I in keyof Args]
   : Args;
 
 /** An endpoint answers `Result.ok(v)` as it does `v`, and `Result.err(e)` with its `errStatus` and `e`. */
-export type Result<Value, Error> = { name: "Ok"; value: Value } | { name: "Err"; value: Error };
+export type Result<Value, Error> = { ok: true; value: Value } | { ok: false; error: Error };
 
 export declare const Result: {
   ok(): Result<void, never>;
