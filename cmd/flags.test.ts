@@ -6,6 +6,7 @@ const args = {
   yes: { type: "boolean", short: "y" },
   profile: { type: "string", value: "NAME", short: "e" },
   moduleRoots: { type: "list", value: "A,B" },
+  header: { type: "list", value: "H", whole: true },
 };
 
 test.each([
@@ -16,6 +17,7 @@ test.each([
   ["-ye a", { yes: true, profile: "a" }],
   ["-ea", { profile: "a" }],
   ["--module-roots a,b --module-roots c", { moduleRoots: ["a", "b", "c"] }],
+  ["--header a,b --header c", { header: ["a,b", "c"] }],
   ["-5 -.5 - -----BEGIN", { words: ["-5", "-.5", "-", "-----BEGIN"] }],
   ["-- -y --", { yes: false, words: ["-y", "--"] }],
 ])("reads %s", (line, values) => {

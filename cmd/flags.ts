@@ -16,7 +16,7 @@ export function isFlag(arg: Arg): arg is Flag {
   return arg.type !== "positional" && arg.type !== "rest";
 }
 
-// Not `parseArgs` of node:util: loading that takes a tenth of a quick command's time.
+// Not `parseArgs` of node:util: every command would pay for loading that.
 export function parseFlags(argv: string[], args: Args, env: Record<string, string | undefined>): Parsed {
   const flags = new Map<string, { key: string; flag: Flag }>();
   for (const [key, flag] of Object.entries(args)) {
@@ -63,7 +63,7 @@ function flagValue(name: string, flag: Flag, text: string | undefined, previous:
   }
   if (text === undefined) throw new UsageError(`${name} needs a value: ${name} ${flag.value}`);
   if (flag.type === "list") {
-    const items = text.split(",").map((item) => item.trim());
+    const items = (flag.whole ? [text] : text.split(",")).map((item) => item.trim());
     return [...(Array.isArray(previous) ? previous : []), ...items.filter(Boolean)];
   }
   if (previous !== undefined) throw new UsageError(`${name} is given twice`);

@@ -8,7 +8,7 @@ import { parseToml } from "./files/toml.ts";
 import { agentShape, layerEntries } from "./layer-shape.ts";
 import { callContextShape, projectFileName } from "./project-file.ts";
 
-export const moduleFileName = "ftl.toml";
+const moduleFileName = "ftl.toml";
 export const moduleNameRule = `a module's name has letters, digits, _ and -, starts with a letter, and is none of ${reservedModuleNames.join(", ")}`;
 
 export const moduleShape = table({

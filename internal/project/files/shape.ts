@@ -1,4 +1,5 @@
 import * as v from "valibot";
+import { quote } from "../../../schema/names.ts";
 import { didYouMean } from "../../../schema/suggest.ts";
 import { Failure } from "../../base/failure.ts";
 import { placeOf, type Source } from "../../base/text-file.ts";
@@ -34,7 +35,10 @@ export function checkShape<Schema extends v.GenericSchema>(
 
 export function keyFailure(source: Source, path: KeyPath, problem: string, hint?: string): Failure {
   const key = path.map((part, at) => (typeof part === "number" ? `[${part}]` : at > 0 ? `.${part}` : part)).join("");
-  return new Failure(`${placeOf(source, offsetOf(source.text, path))}: ${key}: ${problem}`, hint);
+  return new Failure(
+    `${placeOf(source, offsetOf(source.text, path))}: ${/\p{Cc}/u.test(key) ? quote(key) : key}: ${problem}`,
+    hint,
+  );
 }
 
 /** Refuses a file from a later release, before its shape is judged by today's rules. */

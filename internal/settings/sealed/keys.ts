@@ -2,14 +2,14 @@
 // a public key would seal secrets to nobody, and nothing would say so.
 const prefixes = { public: "ftl-public-", private: "ftl-private-" } as const;
 
-export type KeyKind = keyof typeof prefixes;
+type KeyKind = keyof typeof prefixes;
 
 export interface KeyPair {
   public: string;
   private: string;
 }
 
-export function formatKey(kind: KeyKind, bytes: Uint8Array): string {
+function formatKey(kind: KeyKind, bytes: Uint8Array): string {
   const checked = Buffer.alloc(36);
   checked.set(bytes);
   checked.writeUInt32BE(Bun.hash.crc32(bytes), 32);
