@@ -1,12 +1,21 @@
 import type { Data, Module, Type } from "./model.ts";
 
 export type BuiltinName =
-  "AsyncResult" | "CatchRequest" | "Empty" | "FailedEvent" | "HttpRequest" | "HttpResponse" | "Ref";
+  | "AsyncResult"
+  | "CatchRequest"
+  | "Empty"
+  | "FailedEvent"
+  | "HttpRequest"
+  | "HttpResponse"
+  | "Principal"
+  | "Ref"
+  | "Result"
+  | "UnstructuredBinary";
 
 const string: Type = { kind: "string" };
 const headers: Type = { kind: "map", key: string, value: { kind: "array", element: string } };
 
-/** The types that every realm has. They mirror internal/sdk/api/builtin.ts. */
+/** The types that every realm has. They mirror those of internal/sdk/api. */
 export const builtinModule: Module = {
   name: "builtin",
   decls: [
@@ -38,7 +47,27 @@ export const builtinModule: Module = {
       body: optional(param("Body")),
       error: optional(param("Error")),
     }),
+    data("Principal", [], {
+      sub: string,
+      issuer: string,
+      email: optional(string),
+      name: optional(string),
+      claims: { kind: "map", key: string, value: { kind: "any" } },
+    }),
     data("Ref", [], { module: string, name: string }),
+    {
+      kind: "enum",
+      name: "Result",
+      visibility: "realm",
+      style: "tagged",
+      params: ["Value", "Error"],
+      tag: "ok",
+      variants: [
+        { name: "Ok", value: true, fields: [{ name: "value", type: param("Value") }] },
+        { name: "Err", value: false, fields: [{ name: "error", type: param("Error") }] },
+      ],
+    },
+    data("UnstructuredBinary", [], { bytes: { kind: "bytes" }, mimeType: string }),
   ],
 };
 

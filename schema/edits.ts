@@ -1,9 +1,9 @@
 import { formatDuration } from "./duration.ts";
-import type { Decl, Field, Ref, Retry } from "./model.ts";
+import type { AgentMethod, ContextHeaders, Decl, Field, Ref, Retry } from "./model.ts";
 import { quote } from "./names.ts";
-import { printRetry } from "./text/print.ts";
+import { printEndpoint, printRetry } from "./text/print-metadata.ts";
 import { printLiteral, printName, printRef, printType } from "./text/print-type.ts";
-import { paramsOf } from "./walk.ts";
+import { type Callable, paramsOf } from "./walk.ts";
 
 /** One thing that a declaration says, such as `["field sku", "String"]`. An empty value only says that it is there. */
 type Fact = [subject: string, value: string | undefined];
@@ -81,16 +81,57 @@ function factsByKind(decl: Decl): Fact[] {
           decl.ingress?.map(({ method, path }) => `${method} ${path}`),
         ),
         ...members("CORS origin", decl.cors),
-        ["timeout", decl.timeoutMs === undefined ? undefined : formatDuration(decl.timeoutMs)],
+        ["auth", decl.auth && ""],
         ["subscription", decl.subscribe],
         ["cron", decl.cron],
         retryFact(decl.retry),
-        ...refFacts("call of", decl.calls),
-        ...refFacts("publishing to", decl.publishes),
-        ...refFacts("use of config", decl.config),
-        ...refFacts("use of secret", decl.secrets),
+        ...headerFacts(decl),
+        ...callableFacts(decl),
+      ];
+    case "agent":
+      return [
+        ["identity", printParams(decl.params)],
+        ["mount", decl.mount],
+        ...members("CORS origin", decl.cors),
+        ["auth", decl.auth && ""],
+        ["phantom", decl.phantom && ""],
+        ["webhook suffix", decl.webhookSuffix],
+        ...headerFacts(decl),
+        ...decl.methods.flatMap(methodFacts),
       ];
   }
+}
+
+function methodFacts(method: AgentMethod): Fact[] {
+  const subject = `method ${method.name}`;
+  const details: Fact[] = [
+    ["read-only", method.readOnly && ""],
+    ...members("endpoint", method.endpoints?.map(printEndpoint)),
+    ...members("webhook", method.webhooks?.map(printType)),
+    ...callableFacts(method),
+  ];
+  return [
+    [subject, `${printParams(method.params)} ${printType(method.response)}`],
+    ...details.map(([detail, value]): Fact => [`${subject}: ${detail}`, value]),
+  ];
+}
+
+function printParams(params: Field[]): string {
+  return `(${params.map(({ name, type }) => `${name} ${printType(type)}`).join(", ")})`;
+}
+
+function callableFacts({ timeoutMs, calls, publishes, config, secrets }: Callable): Fact[] {
+  return [
+    ["timeout", timeoutMs === undefined ? undefined : formatDuration(timeoutMs)],
+    ...refFacts("call of", calls),
+    ...refFacts("publishing to", publishes),
+    ...refFacts("use of config", config),
+    ...refFacts("use of secret", secrets),
+  ];
+}
+
+function headerFacts({ requestHeaders, responseHeaders }: ContextHeaders): Fact[] {
+  return [...members("request header", requestHeaders), ...members("response header", responseHeaders)];
 }
 
 function fieldFacts(prefix: string, fields: Field[]): Fact[] {

@@ -34,11 +34,12 @@ export type Type =
   | { kind: "map"; key: Type; value: Type; as?: "Map" }
   /** Nothing is `undefined` by default; `null` if `as` is "null"; and whichever was sent if it is "nullish". */
   | { kind: "optional"; type: Type; as?: "null" | "nullish" }
-  | { kind: "ref"; ref: Ref; args?: Type[] }
+  /** `mimeTypes` are those that a `builtin.UnstructuredBinary` admits; with none it admits all. */
+  | { kind: "ref"; ref: Ref; args?: Type[]; mimeTypes?: string[] }
   | { kind: "param"; name: string }
   | { kind: "verb"; request: Type; response: Type };
 
-export type Decl = Setting | Topic | Subscription | Fsm | TypeDecl | Verb;
+export type Decl = Setting | Topic | Subscription | Fsm | TypeDecl | Verb | Agent;
 export type TypeDecl = Data | Enum | TypeAlias;
 
 export type Visibility = "private" | "export" | "realm";
@@ -100,16 +101,30 @@ export interface TypeAlias extends Exportable {
   type: Type;
 }
 
-export interface Verb extends Exportable {
+/** What the code of a verb or of an agent's method reaches. */
+export interface Uses {
+  /** A call to an agent has the name `Agent.method`. */
+  calls?: Ref[];
+  publishes?: Ref[];
+  config?: Ref[];
+  secrets?: Ref[];
+}
+
+/** The call context's headers: those of the declaration, its module and its realm together. */
+export interface ContextHeaders {
+  requestHeaders?: string[];
+  responseHeaders?: string[];
+}
+
+export interface Verb extends Exportable, Uses, ContextHeaders {
   kind: "verb";
   request: Type;
   response: Type;
   ingress?: Route[];
   cors?: string[];
+  /** Its routes admit only an authenticated principal. */
+  auth?: true;
   timeoutMs?: number;
-  /** The call context's headers: those of the verb, its module and its realm together. */
-  requestHeaders?: string[];
-  responseHeaders?: string[];
   /** Unknown fields anywhere in the request are refused instead of dropped. */
   strict?: true;
   /** The name of a subscription in the same module. */
@@ -117,10 +132,41 @@ export interface Verb extends Exportable {
   /** The directive's text, such as `0 * * * * tz=Europe/Berlin`. */
   cron?: string;
   retry?: Retry;
-  calls?: Ref[];
-  publishes?: Ref[];
-  config?: Ref[];
-  secrets?: Ref[];
+}
+
+export interface Agent extends Exportable, ContextHeaders {
+  kind: "agent";
+  /** The constructor's, in order. Their values are the agent's identity. */
+  params: Field[];
+  methods: AgentMethod[];
+  mount?: string;
+  cors?: string[];
+  auth?: true;
+  phantom?: true;
+  webhookSuffix?: string;
+}
+
+export interface AgentMethod extends Named, Uses {
+  /** In order. One of the type `builtin.Principal` is filled by FTL, never by the caller. */
+  params: Field[];
+  response: Type;
+  readOnly?: true;
+  timeoutMs?: number;
+  endpoints?: AgentEndpoint[];
+  /** The payloads of the webhooks that it creates. */
+  webhooks?: Type[];
+}
+
+export interface AgentEndpoint {
+  method: string;
+  /** Below the mount, as written: with its `?q={query}`. */
+  path: string;
+  /** The parameter that each header fills. */
+  headers?: Record<string, string>;
+  cors?: string[];
+  /** Overrides the mount's, so here `false` has something to say. */
+  auth?: boolean;
+  errStatus?: number;
 }
 
 export interface Route {

@@ -1,4 +1,21 @@
-import type { Decl, Enum, Field, Module, Realm, Ref, Retry, Schema, Type, Verb } from "./model.ts";
+import { uniteHeaders } from "./call-context.ts";
+import type {
+  Agent,
+  AgentEndpoint,
+  AgentMethod,
+  ContextHeaders,
+  Decl,
+  Enum,
+  Field,
+  Module,
+  Realm,
+  Ref,
+  Retry,
+  Schema,
+  Type,
+  Uses,
+  Verb,
+} from "./model.ts";
 import { refKey } from "./model.ts";
 import { mapType } from "./walk.ts";
 
@@ -12,6 +29,7 @@ const kindOrder: Decl["kind"][] = [
   "enum",
   "data",
   "verb",
+  "agent",
 ];
 
 /** Other realms first, then by name. */
@@ -33,6 +51,16 @@ export function normalizeModule(module: Module): Module {
 export function exportedPart(module: Module): Module {
   const decls = module.decls.flatMap((decl): Decl[] => {
     if (!("visibility" in decl) || decl.visibility === "private") return [];
+    if (decl.kind === "agent") {
+      const methods = decl.methods.map(({ name, doc, params, response, readOnly }) => ({
+        name,
+        doc,
+        params,
+        response,
+        readOnly,
+      }));
+      return [{ ...exportable(decl), params: decl.params, methods, phantom: decl.phantom }];
+    }
     if (decl.kind !== "verb") return [decl];
     const { kind, visibility, request, response, strict } = decl;
     return [{ kind, ...named(decl), visibility, request, response, strict }];
@@ -73,6 +101,8 @@ function normalizeDecl(decl: Decl): Decl {
       return normalizeEnum(decl);
     case "verb":
       return normalizeVerb(decl);
+    case "agent":
+      return normalizeAgent(decl);
   }
 }
 
@@ -102,17 +132,57 @@ function normalizeVerb(verb: Verb): Verb {
     request: type(verb.request),
     response: type(verb.response),
     ingress: some(sortBy(routes, ({ method, path }) => `${path}\0${method}`)),
-    cors: some([...new Set(verb.cors)].sort()),
+    cors: set(verb.cors),
+    auth: verb.auth,
     timeoutMs: verb.timeoutMs,
+    ...contextHeaders(verb),
     strict: verb.strict,
     subscribe: verb.subscribe,
     cron: verb.cron,
     retry: verb.retry && retry(verb.retry),
-    calls: refs(verb.calls),
-    publishes: refs(verb.publishes),
-    config: refs(verb.config),
-    secrets: refs(verb.secrets),
+    ...uses(verb),
   });
+}
+
+function normalizeAgent(agent: Agent): Agent {
+  return compact({
+    ...exportable(agent),
+    params: agent.params.map(field),
+    methods: sortBy(agent.methods.map(normalizeMethod), (method) => method.name),
+    mount: agent.mount,
+    cors: set(agent.cors),
+    auth: agent.auth,
+    phantom: agent.phantom,
+    webhookSuffix: agent.webhookSuffix,
+    ...contextHeaders(agent),
+  });
+}
+
+function normalizeMethod(method: AgentMethod): AgentMethod {
+  return compact({
+    ...named(method),
+    params: method.params.map(field),
+    response: type(method.response),
+    readOnly: method.readOnly,
+    timeoutMs: method.timeoutMs,
+    endpoints: some(sortBy(method.endpoints?.map(endpoint) ?? [], ({ method, path }) => `${path}\0${method}`)),
+    webhooks: distinct(method.webhooks?.map(type), (payload) => JSON.stringify(payload)),
+    ...uses(method),
+  });
+}
+
+function endpoint({ method, path, headers = {}, cors, auth, errStatus }: AgentEndpoint): AgentEndpoint {
+  const bound = some(sortBy(Object.entries(headers), ([header]) => header));
+  return compact({ method, path, headers: bound && Object.fromEntries(bound), cors: set(cors), auth, errStatus });
+}
+
+function contextHeaders(holder: ContextHeaders): ContextHeaders {
+  const { requestHeaders, responseHeaders } = uniteHeaders(holder);
+  return { requestHeaders, responseHeaders };
+}
+
+function uses({ calls, publishes, config, secrets }: Uses): Uses {
+  return { calls: refs(calls), publishes: refs(publishes), config: refs(config), secrets: refs(secrets) };
 }
 
 function type(root: Type): Type {
@@ -127,7 +197,7 @@ function type(root: Type): Type {
       case "optional":
         return compact({ kind: type.kind, type: type.type, as: type.as });
       case "ref":
-        return compact({ kind: type.kind, ref: ref(type.ref), args: some(type.args) });
+        return compact({ kind: type.kind, ref: ref(type.ref), args: some(type.args), mimeTypes: set(type.mimeTypes) });
       case "param":
         return { kind: type.kind, name: type.name };
       case "verb":
@@ -151,7 +221,15 @@ function ref({ module, name, realm }: Ref): Ref {
 }
 
 function refs(list: Ref[] = []): Ref[] | undefined {
-  return some(sortBy([...new Map(list.map((item) => [refKey(item), ref(item)])).values()], refKey));
+  return distinct(list.map(ref), refKey);
+}
+
+function set(list: string[] | undefined): string[] | undefined {
+  return distinct(list, (item) => item);
+}
+
+function distinct<T>(list: T[] | undefined, key: (item: T) => string): T[] | undefined {
+  return some(sortBy([...new Map(list?.map((item) => [key(item), item])).values()], key));
 }
 
 function exportable<D extends Extract<Decl, { visibility: string }>>(decl: D) {

@@ -1,19 +1,22 @@
 import type { Position } from "./diagnostic.ts";
-import type { Decl, Field, Ref, Type, TypeDecl } from "./model.ts";
+import type { AgentMethod, Decl, Field, Ref, Type, TypeDecl, Uses } from "./model.ts";
 
 /** A type as a declaration writes it. `place` reads like `Order.sku` or `the request of place`. */
 export interface TypeUse {
   type: Type;
   place: string;
   pos: Position | undefined;
+  /** No caller meets it, so an export need not export it. */
+  internal?: boolean;
 }
 
 export function isTypeDecl(decl: Decl): decl is TypeDecl {
   return decl.kind === "data" || decl.kind === "enum" || decl.kind === "typealias";
 }
 
+/** The type parameters. */
 export function paramsOf(decl: Decl): string[] {
-  return ("params" in decl && decl.params) || [];
+  return (isTypeDecl(decl) && "params" in decl && decl.params) || [];
 }
 
 /** Calls `visit` on `type` and on every type written inside it. Refs are not followed. */
@@ -54,6 +57,16 @@ export function typeUsesOf(decl: Decl): TypeUse[] {
       return [use(decl.event, `the event of ${decl.name}`)];
     case "verb":
       return [use(decl.request, `the request of ${decl.name}`), use(decl.response, `the response of ${decl.name}`)];
+    case "agent": {
+      const paramUses = (owner: string, params: Field[]): TypeUse[] =>
+        params.map(({ name, type, pos }) => use(type, `the parameter ${name} of ${owner}`, pos));
+      const methodUses = ({ name, pos, params, response, webhooks = [] }: AgentMethod): TypeUse[] => [
+        ...paramUses(`${decl.name}.${name}`, params),
+        use(response, `the response of ${decl.name}.${name}`, pos),
+        ...webhooks.map((type) => ({ ...use(type, `a webhook of ${decl.name}.${name}`, pos), internal: true })),
+      ];
+      return [...paramUses(decl.name, decl.params), ...decl.methods.flatMap(methodUses)];
+    }
     case "data":
       return fieldUses(decl.name, decl.fields);
     case "enum":
@@ -84,6 +97,15 @@ export function mapTypesOf(decl: Decl, change: (type: Type) => Type): Decl {
       return { ...decl, event: change(decl.event) };
     case "verb":
       return { ...decl, request: change(decl.request), response: change(decl.response) };
+    case "agent": {
+      const methods = decl.methods.map((method) => ({
+        ...method,
+        params: method.params.map(typed),
+        response: change(method.response),
+        ...(method.webhooks && { webhooks: method.webhooks.map(change) }),
+      }));
+      return { ...decl, params: decl.params.map(typed), methods };
+    }
     case "data":
       return { ...decl, fields: decl.fields.map(typed) };
     case "enum":
@@ -101,8 +123,23 @@ export function refsOf(decl: Decl): Ref[] {
   const refs: (Ref | undefined)[] = typesOf(decl).flatMap(refsIn);
   if (decl.kind === "subscription") refs.push(decl.topic, decl.deadLetter);
   if (decl.kind === "verb" || decl.kind === "fsm") refs.push(decl.retry?.catch);
-  if (decl.kind === "verb") refs.push(...[decl.calls, decl.publishes, decl.config, decl.secrets].flat());
+  for (const { calls, publishes, config, secrets } of callablesOf(decl)) {
+    refs.push(...(calls ?? []).map(calledDecl), ...[publishes, config, secrets].flat());
+  }
   return refs.filter((ref) => ref !== undefined);
+}
+
+export type Callable = Uses & Pick<AgentMethod, "name" | "pos" | "timeoutMs">;
+
+/** A verb itself, or an agent's methods, each named as a call names it. */
+export function callablesOf(decl: Decl): Callable[] {
+  if (decl.kind === "agent") return decl.methods.map((method) => ({ ...method, name: `${decl.name}.${method.name}` }));
+  return decl.kind === "verb" ? [decl] : [];
+}
+
+/** The verb, or the agent, that an entry of `calls` leads to. */
+export function calledDecl(call: Ref): Ref {
+  return { ...call, name: call.name.replace(/\..*/s, "") };
 }
 
 export function refsIn(type: Type): Ref[] {

@@ -21,7 +21,9 @@ export function readType(tokens: Tokens, depth = 0): Type {
 export function readRef(tokens: Tokens): Ref {
   const module = tokens.name("module.name");
   tokens.expect(".");
-  return { module, name: tokens.name(), realm: tokens.take("@") ? tokens.name() : undefined };
+  const name = tokens.name();
+  const method = tokens.take(".") ? `.${tokens.name("a method")}` : "";
+  return { module, name: name + method, realm: tokens.take("@") ? tokens.name() : undefined };
 }
 
 /** `(Request) Response`. */
@@ -42,7 +44,8 @@ function readOperand(tokens: Tokens, inner: () => Type): Type {
   if (tokens.peek(1).text === ".") {
     const ref = readRef(tokens);
     const args = tokens.peek().text === "<" ? enclosed(tokens, "<", ">", () => tokens.list(inner)) : undefined;
-    return { kind: "ref", ref, args };
+    const mimeTypes = tokens.peek().text === "(" ? enclosed(tokens, "(", ")", () => tokens.strings()) : undefined;
+    return { kind: "ref", ref, args, mimeTypes };
   }
   if (tokens.take("verb")) return { kind: "verb", ...readSignature(tokens, inner) };
   const kind = scalarKinds.find((kind) => tokens.take(scalarNames[kind]));

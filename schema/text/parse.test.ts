@@ -73,7 +73,7 @@ test("takes only the comments directly above as a doc", () => {
 test.each([
   ["realm r {\n  module m {\n    dta A {}", /^s\.ftl:3:5: expected topic, .* found "dta"\n {2}did you mean data\?$/],
   ["realm r { module m {", 's.ftl:1:21: expected "}", found the end of the text'],
-  ["realm r { module m { export config a Int } }", "s.ftl:1:29: expected topic, typealias, enum, data or verb"],
+  ["realm r { module m { export config a Int } }", "s.ftl:1:29: expected topic, typealias, enum, data, verb or agent"],
   ["realm r { module m { verb v(Unit) Unit +timeout soon", "s.ftl:1:49: expected a duration"],
   ["realm r { module m { verb v(Unit) Unit +timeout 1s +timeout 2s", "s.ftl:1:53: +timeout is given twice"],
   ['realm "\\x" {}', "s.ftl:1:7: expected a JSON string"],

@@ -1,4 +1,6 @@
 import type {
+  Agent,
+  AgentMethod,
   Data,
   Decl,
   Enum,
@@ -14,14 +16,22 @@ import type {
   Visibility,
 } from "../model.ts";
 import { normalizeSchema } from "../normalize.ts";
-import { readEncoding, readInteger, readRetry, verbMetadata, withMetadata } from "./parse-metadata.ts";
+import {
+  agentMetadata,
+  methodMetadata,
+  readEncoding,
+  readInteger,
+  readRetry,
+  verbMetadata,
+  withMetadata,
+} from "./parse-metadata.ts";
 import { readRef, readSignature, readType } from "./parse-type.ts";
 import { Tokens } from "./tokens.ts";
 
 type Named = { name: string; doc: string | undefined };
 type Exportable = Named & { visibility: Visibility };
 
-const exportableKinds = ["topic", "typealias", "enum", "data", "verb"] as const;
+const exportableKinds = ["topic", "typealias", "enum", "data", "verb", "agent"] as const;
 const privateKinds = ["config", "secret", "subscription", "fsm"] as const;
 
 /** Reads the text form into a normalised schema, or throws a `SchemaSyntaxError`. It does not validate. */
@@ -83,7 +93,28 @@ function readDecl(tokens: Tokens): Decl {
       const verb: Verb = { kind, ...head, ...readSignature(tokens, () => readType(tokens)) };
       return withMetadata(tokens, verb, verbMetadata(tokens));
     }
+    case "agent": {
+      const agent: Agent = { kind, ...head, params: readParameters(tokens), methods: [] };
+      return { ...withMetadata(tokens, agent, agentMetadata(tokens)), methods: tokens.block(() => readMethod(tokens)) };
+    }
   }
+}
+
+function readMethod(tokens: Tokens): AgentMethod {
+  const { doc } = tokens.peek();
+  tokens.expect("method");
+  const method: AgentMethod = { name: tokens.name(), doc, params: readParameters(tokens), response: readType(tokens) };
+  return withMetadata(tokens, method, methodMetadata(tokens));
+}
+
+function readParameters(tokens: Tokens): Field[] {
+  const params: Field[] = [];
+  tokens.expect("(");
+  while (!tokens.take(")")) {
+    params.push(readField(tokens));
+    if (tokens.expect(",", ")") === ")") break;
+  }
+  return params;
 }
 
 function readFsm(tokens: Tokens, named: Named): Fsm {
@@ -120,11 +151,15 @@ function readEnum(tokens: Tokens, head: Exportable): Enum {
 }
 
 function readFields(tokens: Tokens): Field[] {
+  return tokens.block(() => readField(tokens));
+}
+
+function readField(tokens: Tokens): Field {
   const alias = (): Partial<Field> => {
     tokens.expect("json");
     return { alias: tokens.string() };
   };
-  return tokens.block(() => withMetadata<Field>(tokens, { ...readNamed(tokens), type: readType(tokens) }, { alias }));
+  return withMetadata<Field>(tokens, { ...readNamed(tokens), type: readType(tokens) }, { alias });
 }
 
 function readNamed(tokens: Tokens): Named {

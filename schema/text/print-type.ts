@@ -22,8 +22,10 @@ export function printType(type: Type): string {
       return `{${printType(type.key)}: ${printType(type.value)}}${hint}`;
     case "optional":
       return type.type.kind === "verb" ? `(${printType(type.type)})?${hint}` : `${printType(type.type)}?${hint}`;
-    case "ref":
-      return `${printRef(type.ref)}${type.args?.length ? `<${type.args.map(printType).join(", ")}>` : ""}`;
+    case "ref": {
+      const args = type.args?.length ? `<${type.args.map(printType).join(", ")}>` : "";
+      return `${printRef(type.ref)}${args}${type.mimeTypes?.length ? `(${type.mimeTypes.map(quote).join(", ")})` : ""}`;
+    }
     case "param":
       return Object.values<string>(scalarNames).includes(type.name) || type.name === "verb"
         ? quote(type.name)
@@ -36,7 +38,8 @@ export function printType(type: Type): string {
 }
 
 export function printRef({ module, name, realm }: Ref): string {
-  return `${printName(module)}.${printName(name)}${realm === undefined ? "" : `@${printName(realm)}`}`;
+  const path = /^[^.]+\.[^.]+$/.test(name) ? name.split(".") : [name];
+  return `${[module, ...path].map(printName).join(".")}${realm === undefined ? "" : `@${printName(realm)}`}`;
 }
 
 /** `as` is the one word that may continue the type before it, so it is the one keyword that needs quotes. */

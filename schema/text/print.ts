@@ -1,11 +1,11 @@
-import { formatDuration } from "../duration.ts";
-import type { Decl, Enum, Field, Module, Ref, Retry, Schema, Verb } from "../model.ts";
+import type { Agent, Decl, Enum, Field, Module, Schema } from "../model.ts";
 import { quote } from "../names.ts";
 import { normalizeModule, normalizeSchema } from "../normalize.ts";
 import { paramsOf } from "../walk.ts";
+import { agentMetadata, type Metadata, methodMetadata, printRetry, verbMetadata } from "./print-metadata.ts";
 import { printLiteral, printName, printRef, printType } from "./print-type.ts";
 
-export { printType };
+export { printRetry, printType };
 
 const visibilityPrefix = { private: "", export: "export ", realm: "export realm " };
 
@@ -56,7 +56,29 @@ function declLines(decl: Decl): string[] {
       return enumLines(head, decl);
     case "verb":
       return withMetadata(`${head}(${printType(decl.request)}) ${printType(decl.response)}`, verbMetadata(decl));
+    case "agent":
+      return agentLines(head, decl);
   }
+}
+
+function agentLines(head: string, agent: Agent): string[] {
+  const methods = agent.methods.flatMap((method) => {
+    const signature = signatureLines(
+      `method ${printName(method.name)}`,
+      method.params,
+      ` ${printType(method.response)}`,
+    );
+    return documented(method, [...signature, ...metadataLines(methodMetadata(method))]);
+  });
+  const lines = [...signatureLines(head, agent.params, ""), ...metadataLines(agentMetadata(agent))];
+  return lines.length === 1 ? block(lines.join(""), methods) : [...lines, ...block("", methods)];
+}
+
+/** On one line, unless a parameter has documentation, which needs lines of its own. */
+function signatureLines(head: string, params: Field[], tail: string): string[] {
+  const lines = params.flatMap(fieldLines);
+  if (lines.length === params.length) return [`${head}(${lines.join(", ")})${tail}`];
+  return [`${head}(`, ...lines.map((line) => `  ${line}${line.startsWith("//") ? "" : ","}`), `)${tail}`];
 }
 
 function enumLines(head: string, decl: Enum): string[] {
@@ -85,36 +107,12 @@ function fieldLines(field: Field): string[] {
   return documented(field, [`${printName(field.name)} ${printType(field.type)}${alias}`]);
 }
 
-type Metadata = (string | false | undefined)[];
-
-function verbMetadata(verb: Verb): Metadata {
-  const refs = (word: string, list: Ref[] | undefined) => list && `${word} ${list.map(printRef).join(", ")}`;
-  return [
-    ...(verb.ingress ?? []).map(({ method, path }) => `ingress http ${printName(method)} ${printPath(path)}`),
-    verb.cors && `cors ${verb.cors.map(quote).join(", ")}`,
-    verb.subscribe !== undefined && `subscribe ${printName(verb.subscribe)}`,
-    verb.cron !== undefined && `cron ${quote(verb.cron)}`,
-    verb.strict && "encoding strict",
-    verb.timeoutMs !== undefined && `timeout ${formatDuration(verb.timeoutMs)}`,
-    refs("calls", verb.calls),
-    refs("publish", verb.publishes),
-    refs("config", verb.config),
-    refs("secrets", verb.secrets),
-    verb.retry && `retry ${printRetry(verb.retry)}`,
-  ];
-}
-
-function printPath(path: string): string {
-  return /^\/(?!\/)[!-~]*$/.test(path) ? path : quote(path);
-}
-
-export function printRetry(retry: Retry): string {
-  const policy = `${retry.attempts} ${formatDuration(retry.minBackoffMs)} ${formatDuration(retry.maxBackoffMs)}`;
-  return retry.catch ? `${policy} catch ${printRef(retry.catch)}` : policy;
-}
-
 function withMetadata(head: string, metadata: Metadata): string[] {
-  return [head, ...metadata.flatMap((entry) => (entry ? [`  +${entry}`] : []))];
+  return [head, ...metadataLines(metadata)];
+}
+
+function metadataLines(metadata: Metadata): string[] {
+  return metadata.flatMap((entry) => (entry ? [`  +${entry}`] : []));
 }
 
 function documented({ doc }: { doc?: string }, lines: string[]): string[] {
@@ -122,5 +120,6 @@ function documented({ doc }: { doc?: string }, lines: string[]): string[] {
 }
 
 function block(head: string, body: string[]): string[] {
-  return body.length === 0 ? [`${head} {}`] : [`${head} {`, ...body.map((line) => `  ${line}`), "}"];
+  const opening = head === "" ? "{" : `${head} {`;
+  return body.length === 0 ? [`${opening}}`] : [opening, ...body.map((line) => `  ${line}`), "}"];
 }

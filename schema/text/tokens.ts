@@ -93,6 +93,10 @@ export class Tokens {
     });
   }
 
+  strings(): string[] {
+    return this.list(() => this.string());
+  }
+
   /** One item or more, with commas between. */
   list<T>(item: () => T): T[] {
     const items = [item()];

@@ -28,7 +28,7 @@ const integer = v.pipe(v.number(), v.safeInteger());
 const flag = v.optional(v.literal(true));
 const ref = v.strictObject({ module: text, name: text, realm: v.optional(text) });
 const refs = v.optional(v.array(ref));
-const params = v.optional(v.array(text));
+const texts = v.optional(v.array(text));
 
 const type: v.GenericSchema<Type> = v.lazy(() => typeVariants);
 const typeVariants = v.variant("kind", [
@@ -37,7 +37,7 @@ const typeVariants = v.variant("kind", [
   v.strictObject({ kind: v.literal("array"), element: type }),
   v.strictObject({ kind: v.literal("map"), key: type, value: type, as: v.optional(v.literal("Map")) }),
   v.strictObject({ kind: v.literal("optional"), type, as: v.optional(v.picklist(["null", "nullish"])) }),
-  v.strictObject({ kind: v.literal("ref"), ref, args: v.optional(v.array(type)) }),
+  v.strictObject({ kind: v.literal("ref"), ref, args: v.optional(v.array(type)), mimeTypes: texts }),
   v.strictObject({ kind: v.literal("param"), name: text }),
   v.strictObject({ kind: v.literal("verb"), request: type, response: type }),
 ]);
@@ -59,13 +59,13 @@ const enumShape = v.variant("style", [
   v.strictObject({
     ...enumeration,
     style: v.literal("type"),
-    params,
+    params: texts,
     variants: v.array(v.strictObject({ ...named, type })),
   }),
   v.strictObject({
     ...enumeration,
     style: v.literal("tagged"),
-    params,
+    params: texts,
     tag: text,
     variants: v.array(
       v.strictObject({ ...named, value: v.union([text, v.pipe(v.number(), v.finite()), v.boolean()]), fields }),
@@ -73,22 +73,57 @@ const enumShape = v.variant("style", [
   }),
 ]);
 
+const uses = { calls: refs, publishes: refs, config: refs, secrets: refs };
+const contextHeaders = { requestHeaders: texts, responseHeaders: texts };
+
 const verbShape = v.strictObject({
   kind: v.literal("verb"),
   ...exportable,
   request: type,
   response: type,
   ingress: v.optional(v.array(v.strictObject({ method: text, path: text }))),
-  cors: v.optional(v.array(text)),
+  cors: texts,
+  auth: flag,
   timeoutMs: v.optional(integer),
   strict: flag,
   subscribe: v.optional(text),
   cron: v.optional(text),
   retry,
-  calls: refs,
-  publishes: refs,
-  config: refs,
-  secrets: refs,
+  ...contextHeaders,
+  ...uses,
+});
+
+const endpointShape = v.strictObject({
+  method: text,
+  path: text,
+  headers: v.optional(v.record(text, text)),
+  cors: texts,
+  auth: v.optional(v.boolean()),
+  errStatus: v.optional(integer),
+});
+
+const methodShape = v.strictObject({
+  ...named,
+  params: fields,
+  response: type,
+  readOnly: flag,
+  timeoutMs: v.optional(integer),
+  endpoints: v.optional(v.array(endpointShape)),
+  webhooks: v.optional(v.array(type)),
+  ...uses,
+});
+
+const agentShape = v.strictObject({
+  kind: v.literal("agent"),
+  ...exportable,
+  params: fields,
+  methods: v.array(methodShape),
+  mount: v.optional(text),
+  cors: texts,
+  auth: flag,
+  phantom: flag,
+  webhookSuffix: v.optional(text),
+  ...contextHeaders,
 });
 
 const declShape = v.variant("kind", [
@@ -108,10 +143,11 @@ const declShape = v.variant("kind", [
     transitions: v.array(v.strictObject({ from: text, to: text })),
     retry,
   }),
-  v.strictObject({ kind: v.literal("typealias"), ...exportable, params, type }),
-  v.strictObject({ kind: v.literal("data"), ...exportable, params, fields, strict: flag }),
+  v.strictObject({ kind: v.literal("typealias"), ...exportable, params: texts, type }),
+  v.strictObject({ kind: v.literal("data"), ...exportable, params: texts, fields, strict: flag }),
   enumShape,
   verbShape,
+  agentShape,
 ]);
 
 const moduleShape = v.strictObject({ ...named, decls: v.array(declShape) });
