@@ -1,7 +1,7 @@
 import * as v from "valibot";
 import { table } from "./files/shape.ts";
 
-const insidePath = v.pipe(
+export const insidePath = v.pipe(
   v.string(),
   v.regex(/^(?!\/)(?!(.*\/)?\.\.(\/|$))[^\\]+$/, "expected a relative path with no .. in it"),
 );

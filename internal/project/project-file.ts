@@ -3,12 +3,13 @@ import { isRealmName } from "../../schema/names.ts";
 import type { Source } from "../base/text-file.ts";
 import { parseJson } from "./files/json.ts";
 import { checkShape, checkVersion, table } from "./files/shape.ts";
-import { templateShape } from "./layer-shape.ts";
+import { insidePath, templateShape } from "./layer-shape.ts";
 
 export const projectFolder = ".ftl-project";
 export const projectFileName = `${projectFolder}/project.json`;
 export const legacyFileName = "ftl-project.toml";
 export const projectVersion = 1;
+export const defaultPublicSchema = "ftl-realm.textproto";
 
 export const realmName = v.pipe(
   v.string(),
@@ -25,6 +26,7 @@ export const projectShape = table({
   moduleRoots: v.optional(v.array(v.string()), ["."]),
   defaultProfile: v.optional(v.string(), "default"),
   callContext: v.optional(callContextShape),
+  publicSchema: v.optional(insidePath, defaultPublicSchema),
   templates: v.optional(v.record(v.string(), templateShape)),
 });
 
