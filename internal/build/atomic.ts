@@ -34,12 +34,13 @@ export function replaceFolder(folder: string, files: Iterable<readonly [string, 
   }
 }
 
-/** Removes what killed builds left in `folder`. */
-export function sweepScratch(folder: string): void {
+/** Removes from `folder` what is no longer `wanted`, and the hidden drafts that killed builds left. */
+export function sweep(folder: string, wanted: (name: string) => boolean): void {
   mkdirSync(folder, { recursive: true });
-  for (const name of readdirSync(folder).filter((name) => name.startsWith(scratchPrefix))) {
-    const changed = statSync(join(folder, name), { throwIfNoEntry: false })?.ctimeMs ?? Date.now();
-    if (Date.now() - changed > abandonedAfterMs) rmSync(join(folder, name), { recursive: true, force: true });
+  for (const name of readdirSync(folder)) {
+    const path = join(folder, name);
+    const age = (): number => Date.now() - (statSync(path, { throwIfNoEntry: false })?.mtimeMs ?? Date.now());
+    if (name.startsWith(".") ? age() > abandonedAfterMs : !wanted(name)) rmSync(path, { recursive: true, force: true });
   }
 }
 

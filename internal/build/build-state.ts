@@ -1,14 +1,14 @@
 import { existsSync } from "node:fs";
-import { dirname, join } from "node:path";
+import { dirname } from "node:path";
 import { digestOf } from "../artefact/manifest.ts";
 import { realPath } from "../extract/real-path.ts";
 import { isInside, isPackageFile, Snapshot } from "../extract/snapshot.ts";
 import type { ModuleSource } from "../project/module-source.ts";
-import { sweepScratch } from "./atomic.ts";
+import { sweep } from "./atomic.ts";
 import { buildFolder, intactModule } from "./built-module.ts";
 import { type Attempt, BuildCache } from "./cache.ts";
 import { BuildCommands } from "./commands.ts";
-import { removeEditorStubs, writeEditorTypes } from "./editor-types.ts";
+import { editorStubsFolder, writeEditorTypes } from "./editor-types.ts";
 import { Layout } from "./layout.ts";
 import { type ModulePlan, planModule } from "./module-plan.ts";
 
@@ -47,9 +47,9 @@ export class BuildState {
       if (!built || !this.layout.modules.has(name)) this.#attempts.delete(name);
     }
     writeEditorTypes(this.root);
-    removeEditorStubs(this.root, new Set(this.layout.modules.keys()));
-    for (const folder of [buildFolder(this.root), this.#cache.folder, join(this.root, ".ftl/types")])
-      sweepScratch(folder);
+    for (const folder of [buildFolder(this.root), this.#cache.folder, editorStubsFolder(this.root)]) {
+      sweep(folder, (name) => this.layout.modules.has(name.replace(/\..*/, "")));
+    }
   }
 
   async runCommands(source: ModuleSource): Promise<void> {

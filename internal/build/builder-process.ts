@@ -9,7 +9,7 @@ export class BuilderProcess {
   /** Resolves, with how, once the child has ended. */
   readonly ended: Promise<string>;
   readonly #child: Bun.Subprocess;
-  #answer: ((reply: BuildReply) => void) | undefined;
+  #answer: ((reply?: BuildReply) => void) | undefined;
   #sources: ModuleSource[] | undefined;
   #modules = new Map<string, GoodModule>();
 
@@ -19,6 +19,7 @@ export class BuilderProcess {
       env: { ...process.env, ...diesWithParent },
       stdio: ["ignore", "ignore", "inherit"],
       ipc: (reply: BuildReply) => this.#answer?.(reply),
+      onExit: () => this.#answer?.(),
     });
     this.ended = this.#child.exited.then((code) => String(this.#child.signalCode ?? `exit code ${code}`));
   }
@@ -28,6 +29,7 @@ export class BuilderProcess {
     sources: ModuleSource[],
     changed: string[] | undefined,
   ): Promise<{ result: BuildResult; folders: string[] } | undefined> {
+    if (this.#child.exitCode !== null || this.#child.signalCode !== null) return undefined;
     const answer = Promise.withResolvers<BuildReply | undefined>();
     this.#answer = answer.resolve;
     try {
@@ -36,7 +38,7 @@ export class BuilderProcess {
       return undefined;
     }
     this.#sources = sources;
-    const reply = await Promise.race([answer.promise, this.ended.then(() => undefined)]);
+    const reply = await answer.promise;
     if (!reply) return undefined;
     if ("failure" in reply) throw new Failure(reply.failure.message, reply.failure.hint);
     const modules = reply.result.modules.flatMap((module) =>

@@ -13,7 +13,7 @@ export type BuildReply =
   | {
       /** A module is given by its name alone if it is as the last reply had it. */
       result: Omit<BuildResult, "modules"> & { modules: (GoodModule | string)[] };
-      /** Folders that the build read from, and that no earlier reply named. */
+      /** The folders that the modules checked just now were read from. */
       folders: string[];
     }
   | { failure: { message: string; hint: string | undefined } };

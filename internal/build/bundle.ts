@@ -1,4 +1,4 @@
-import { extname, join, relative, resolve } from "node:path";
+import { join, relative, resolve } from "node:path";
 import type { Diagnostic } from "../../schema/diagnostic.ts";
 import { bundleFile, sourceMapFile } from "../artefact/manifest.ts";
 import type { Extraction } from "../extract/extract.ts";
@@ -18,9 +18,9 @@ export async function bundle(root: string, dir: string, extraction: Extraction, 
   const fromSnapshot: Bun.BunPlugin = {
     name: "snapshot",
     setup(build) {
-      build.onLoad({ filter: /\.[cm]?tsx?$/ }, ({ path }) => {
+      build.onLoad({ filter: /^(?!.*\/node_modules\/).*\.([cm]?[jt]sx?|json)$/ }, ({ path, loader }) => {
         inputs.push(path);
-        return { contents: snapshot.text(path) ?? "", loader: extname(path) === ".tsx" ? "tsx" : "ts" };
+        return { contents: snapshot.text(path) ?? "", loader };
       });
     },
   };

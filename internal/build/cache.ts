@@ -33,7 +33,7 @@ export class BuildCache {
   readonly #tool = toolIdentity();
 
   constructor(root: string) {
-    this.folder = join(root, ".ftl/cache");
+    this.folder = join(root, ".ftl/cache/modules");
   }
 
   read(module: string): Attempt | undefined {

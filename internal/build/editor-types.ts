@@ -1,10 +1,10 @@
-import { mkdirSync, readdirSync, readFileSync, rmSync } from "node:fs";
-import { basename, join } from "node:path";
+import { readFileSync } from "node:fs";
+import { join } from "node:path";
 import { digestOf } from "../artefact/manifest.ts";
 import { replaceFile } from "../base/write-file.ts";
 import { defaultCompilerOptions } from "../extract/default-options.ts";
 import { platformTypes, sdkFolder, stubsFolder, typeRootFolder } from "../extract/platform-types.ts";
-import { readIfPresent, replaceFolder } from "./atomic.ts";
+import { readIfPresent, replaceFolder, sweep } from "./atomic.ts";
 
 const typesFolder = ".ftl/types";
 const platformFolder = `${typesFolder}/platform`;
@@ -41,19 +41,16 @@ export function writeEditorTypes(root: string): void {
   const folder = join(root, platformFolder);
   if (readIfPresent(join(folder, stampFile))?.toString() === stamp) return;
   const contents = [...files].map(([path, source]) => [path, readFileSync(source)] as const);
+  sweep(join(root, typesFolder), () => true);
   replaceFolder(folder, [...contents, [stampFile, stamp]]);
+}
+
+export function editorStubsFolder(root: string): string {
+  return join(root, typesFolder, stubsFolder);
 }
 
 /** Makes "ftl/<module>" resolve in editors. */
 export function writeEditorStub(root: string, module: string, stub: string): void {
-  const path = join(root, typesFolder, stubsFolder, `${module}.d.ts`);
+  const path = join(editorStubsFolder(root), `${module}.d.ts`);
   if (readIfPresent(path)?.toString() !== stub) replaceFile(path, stub, { unlocked: true });
-}
-
-export function removeEditorStubs(root: string, keep: Set<string>): void {
-  const folder = join(root, typesFolder, stubsFolder);
-  mkdirSync(folder, { recursive: true });
-  for (const file of readdirSync(folder)) {
-    if (file.endsWith(".d.ts") && !keep.has(basename(file, ".d.ts"))) rmSync(join(folder, file), { force: true });
-  }
 }

@@ -8,6 +8,7 @@ import { refsOf } from "../../schema/walk.ts";
 import { filesFolder, type ModuleSchema, schemaFile } from "../artefact/manifest.ts";
 import { Compiler, type LoadedProgram, type ModuleInput } from "../extract/compiler.ts";
 import { type Dependency, dependenciesOf, extract } from "../extract/extract.ts";
+import { positionIn } from "../extract/scope.ts";
 import type { Snapshot } from "../extract/snapshot.ts";
 import { writeArtefact } from "./artefact-folder.ts";
 import { bundle } from "./bundle.ts";
@@ -59,6 +60,7 @@ export class ModuleCompiler {
       diagnostics,
       built,
     });
+    diagnostics.push(...loaded.files.flatMap((file) => this.#misencoded(file)));
     const files = this.#shippedFiles(plan, around.layout, diagnostics);
     if (!extraction || dependencies.some(({ module }) => !around.apis.has(module))) return attempt();
 
@@ -114,6 +116,14 @@ export class ModuleCompiler {
     const against = await settle(dependencies);
     const current = [...stubs].every(([module, stub]) => apis.get(module)?.stub === stub);
     return { input, loaded: current ? first : this.#compiler.load(input), dependencies, against };
+  }
+
+  /** Text in another encoding would build, and its strings would come out garbled. */
+  #misencoded(file: LoadedProgram["files"][number]): Diagnostic[] {
+    const offset = file.text.indexOf("\ufffd");
+    if (offset === -1 || this.#snapshot.bytes(file.fileName)?.includes("\ufffd")) return [];
+    const pos = positionIn(this.#project.root, file, offset);
+    return [{ message: "this line is not UTF-8 text", pos, hint: "save the file as UTF-8" }];
   }
 
   #shippedFiles({ source, shipped }: ModulePlan, layout: Layout, diagnostics: Diagnostic[]): Map<string, Uint8Array> {

@@ -7,8 +7,8 @@ export interface DirectiveComment {
   name: string;
   /** What follows the name. */
   text: string;
-  /** Whether it opens with `//ftl:` or `// ftl:`, as it must. */
-  wellFormed: boolean;
+  /** "proper" if it opens with `//ftl:` or `// ftl:`; "spaced" if a space before the name lets it be prose too. */
+  form: "proper" | "spaced" | "wrong";
   /** What it stands above, outermost first. Empty if it stands above nothing, or after code on its line. */
   targets: ts.Node[];
 }
@@ -27,11 +27,10 @@ export function directiveComments(file: ts.SourceFile): DirectiveComment[] {
     );
     // Text inside a string is not a comment, and a directive quoted or commented out inside one is not in force.
     if (!comment || (comment.pos !== offset && opener.startsWith("/"))) continue;
-    const wellFormed = opener === "//" && /^[ \t]*ftl:$/.test(prefix) && name !== "";
-    // Prose that begins "FTL verbs are…" has no punctuation after its first word.
-    if (/^\s*FTL\s+$/.test(prefix)) continue;
+    const proper = opener === "//" && /^[ \t]*ftl:$/.test(prefix) && name !== "";
+    const form = proper ? "proper" : /\s$/.test(prefix) ? "spaced" : "wrong";
     const targets = trailing.includes(comment) ? [] : nodesStartingAt(token);
-    comments.push({ offset, name, text: text.replace(/\s\/\/.*|\*\/.*/, "").trimEnd(), wellFormed, targets });
+    comments.push({ offset, name, text: text.replace(/\s\/\/.*|\*\/.*/, "").trimEnd(), form, targets });
   }
   return comments;
 }

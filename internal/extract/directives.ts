@@ -58,10 +58,11 @@ export class Directives {
     return this.all(node, name)[0]?.value;
   }
 
-  #add({ name, text, wellFormed, targets }: DirectiveComment, pos: Position): undefined {
+  #add({ name, text, form, targets }: DirectiveComment, pos: Position): undefined {
     const scope = this.#scope;
-    if (!wellFormed) {
+    if (form !== "proper") {
       if (!isDirectiveName(name)) return;
+      if (form === "spaced" && read(name, text, scope.module) instanceof Failure) return;
       return scope.report(pos, "this is not how a directive is written", `did you mean //ftl:${name}${text}?`);
     }
     if (!isDirectiveName(name)) {
@@ -80,17 +81,19 @@ export class Directives {
     }
     const entry = this.#byNode.get(target.node) ?? { place: target.place, directives: [] };
     this.#byNode.set(target.node, entry);
-    entry.directives.push({ name, value: this.#read(name, text.trim(), pos), pos });
+    const value = read(name, text, scope.module);
+    const wrong = value instanceof Failure;
+    if (wrong) scope.report(pos, `${name}: ${value.message}`, value.hint ?? `write //ftl:${name} ${rule.usage}`);
+    entry.directives.push({ name, value: wrong ? undefined : value, pos });
   }
+}
 
-  #read(name: DirectiveName, text: string, pos: Position): Directive["value"] {
-    const { read, usage } = directiveTable[name];
-    try {
-      return read(text, this.#scope.module);
-    } catch (error) {
-      if (!(error instanceof Failure)) throw error;
-      return this.#scope.report(pos, `${name}: ${error.message}`, error.hint ?? `write //ftl:${name} ${usage}`);
-    }
+function read(name: DirectiveName, text: string, module: string): Directive["value"] | Failure {
+  try {
+    return directiveTable[name].read(text.trim(), module);
+  } catch (error) {
+    if (error instanceof Failure) return error;
+    throw error;
   }
 }
 
@@ -106,7 +109,8 @@ function targetOf(scope: Scope, node: ts.Node): Target | undefined {
   const resource = resourceTarget(scope, variable.initializer);
   if (resource) return resource;
   const type = scope.checker.getTypeAtLocation(variable.name);
-  return type.getCallSignatures().length > 0 ? { place: "function", node: variable } : undefined;
+  const callable = type.getCallSignatures().length > 0 || type.flags & ts.TypeFlags.Any;
+  return callable ? { place: "function", node: variable } : undefined;
 }
 
 function resourceTarget(scope: Scope, expression: ts.Expression): Target | undefined {

@@ -1,4 +1,5 @@
 import ts from "typescript";
+import { builtinArgs } from "../../../schema/builtin.ts";
 import type { Type, Verb } from "../../../schema/model.ts";
 import { directiveTable } from "../directive-table.ts";
 import type { Directives } from "../directives.ts";
@@ -6,6 +7,7 @@ import type { Scope } from "../scope.ts";
 import { rootSite } from "../types/site.ts";
 import type { TypeMapper } from "../types/type-mapper.ts";
 import { declaredTypeNode, referencedSymbol, writtenArguments } from "../types/written.ts";
+import { inferredHttpResponse } from "./inferred-response.ts";
 
 type FunctionNode = ts.FunctionDeclaration | ts.VariableDeclaration;
 
@@ -85,13 +87,16 @@ function signatureOf(
   const promised = referencedSymbol(scope, annotation)?.name === "Promise";
   const written = promised ? writtenArguments(scope, annotation)[0] : annotation;
   const responseSite = rootSite(`${name} response`, `${name}.response`, node, written);
-  return { request, response: types.map(checker.getAwaitedType(returned) ?? returned, responseSite) };
+  const awaited = checker.getAwaitedType(returned) ?? returned;
+  const http = !annotation && builtinArgs(request, "HttpRequest") && inferredHttpResponse(types, awaited, responseSite);
+  return { request, response: http || types.map(awaited, responseSite) };
 }
 
 function signatureProblem([signature, overload]: readonly ts.Signature[]): [string, string] | undefined {
+  if (!signature) return ["has the type any", "give it the type of a function"];
   if (overload) return ["has overloads", "give it one signature, with a union of objects as its request if need be"];
-  if (signature?.typeParameters) return ["is generic", "give its request and response types of their own"];
-  const [parameter, second] = signature?.parameters ?? [];
+  if (signature.typeParameters) return ["is generic", "give its request and response types of their own"];
+  const [parameter, second] = signature.parameters;
   const declaration = parameter?.valueDeclaration;
   const several = second || (declaration && ts.isParameter(declaration) && declaration.dotDotDotToken);
   return several ? ["takes more than one parameter", "gather them in one object"] : undefined;

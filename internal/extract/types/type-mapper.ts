@@ -46,6 +46,7 @@ export class TypeMapper {
     const nulls = nothing.filter(({ flags }) => flags & ts.TypeFlags.Null).length;
     if (present.length === 0 && nulls === 0) return { kind: "unit" };
     const inner: Type = present.length === 0 ? { kind: "unit" } : this.#present(type, present, site);
+    if (inner.kind === "any" && nulls === nothing.length) return inner;
     if (nulls === 0) return { kind: "optional", type: inner };
     return { kind: "optional", type: inner, as: nulls === nothing.length ? "null" : "nullish" };
   }
