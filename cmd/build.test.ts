@@ -34,7 +34,11 @@ test("builds the same bytes from any path, also twice at once, and plain tsc agr
   const link = join(tempDir(), "link");
   symlinkSync(elsewhere, link);
 
-  const builds = await Promise.all([me.json(["build"]), me.json(["build"]), me.json(["build"], { cwd: join(link, "orders") })]);
+  const builds = await Promise.all([
+    me.json(["build"]),
+    me.json(["build"]),
+    me.json(["build"], { cwd: join(link, "orders") }),
+  ]);
   const digests = builds.map(({ modules }) => modules.map(({ name, manifest }) => [name, manifest]));
   expect(digests[0].map(([name]) => name)).toEqual(["stock", "orders"]);
   expect(digests).toEqual([digests[0], digests[0], digests[0]]);
@@ -49,7 +53,9 @@ test("prints every error with its place, and exits 1", async () => {
   writeFiles(me.cwd, { "stock/more.ts": "//ftl:verbb\nexport const n: number = '';" });
   const { code, stdout, stderr } = await me.run(["build", "--json"], { cwd: join(me.cwd, "orders") });
   expect(code).toBe(1);
-  expect(stderr).toContain("stock/more.ts:1:1: unknown directive //ftl:verbb\n  did you mean //ftl:verb?\nstock/more.ts:2:14: ");
+  expect(stderr).toContain(
+    "stock/more.ts:1:1: unknown directive //ftl:verbb\n  did you mean //ftl:verb?\nstock/more.ts:2:14: ",
+  );
   expect(stderr).toContain("2 errors; not built: orders, stock");
   expect(JSON.parse(stdout)).toMatchObject({ modules: [], diagnostics: [{ pos: { line: 1 } }, { pos: { line: 2 } }] });
   expect((await me.run(["build", "stokc"])).stderr).toContain("did you mean stock?");

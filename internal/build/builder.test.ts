@@ -28,7 +28,7 @@ const chain = {
 
 test("builds dependencies first, and with `only` nothing else", async () => {
   expect(names(await build(chain, { only: ["a"] }))).toEqual(["c", "b", "a"]);
-  expect(edit({}, { only: ["e"] })).rejects.toThrow("there is no module e");
+  await expect(edit({}, { only: ["e"] })).rejects.toThrow("there is no module e");
 });
 
 test("checks a dependent again only when exports change, and keeps its bytes unless it uses them", async () => {
@@ -63,7 +63,7 @@ test("reports a broken dependency once, and dependents' own errors with it", asy
   const both = await edit({ "b/more.ts": 'import { c } from "ftl/c";\nc().then((n) => n);\nlet n: number = "";' });
   expect(both.errors.map((error) => error.split(": ")[0])).toEqual(["b/more.ts:3:5", "c/c.ts:2:24"]);
 
-  expect(await edit({ "b/more.ts": "", "c/c.ts": verb("c") })).toMatchObject({ failed: [], checked: ["c", "b"] });
+  expect(await edit({ "b/more.ts": "", "c/c.ts": verb("c") })).toMatchObject({ failed: [], errors: [] });
 });
 
 test("explains cycles, unknown modules, private verbs and imports of another module's files", async () => {
@@ -77,7 +77,9 @@ test("explains cycles, unknown modules, private verbs and imports of another mod
   });
   expect(errors).toEqual([
     expect.stringContaining("b/b.ts:1:21: the modules form a cycle: a -> b -> a"),
-    expect.stringContaining('direct/d.ts:1:24: direct imports a file of the module stock\n  import its exports from "ftl/stock"'),
+    expect.stringContaining(
+      'direct/d.ts:1:24: direct imports a file of the module stock\n  import its exports from "ftl/stock"',
+    ),
     expect.stringMatching(/^private\/p.ts:1:10: .*"ftl\/stock".* no exported member 'hidden'.*\n.*\/\/ftl:verb export/),
     "typo/t.ts:1:19: there is no module stokc\n  did you mean stock?",
   ]);
@@ -99,7 +101,8 @@ test("finds a catch verb in a module that the code does not import", async () =>
 });
 
 test("bundles packages, aliases, JSON and shared code, and follows changes to each", async () => {
-  const tsconfig = (target) => `{ /* lax */ "compilerOptions": { "strict": false, "paths": { "@lib/*": ["./${target}/*"] } } }`;
+  const tsconfig = (target) =>
+    `{ /* lax */ "compilerOptions": { "strict": false, "paths": { "@lib/*": ["./${target}/*"] } } }`;
   const { errors, module } = await build({
     "tsconfig.json": tsconfig("shared/one"),
     "globals.d.ts": "type Count = number;",
@@ -139,9 +142,9 @@ test("reports a broken tsconfig.json, syntax and what only the bundler sees, wit
     expect.stringMatching(/^tsconfig.json:1:24: Unknown compiler option 'strcit'/),
   ]);
   expect(await errorsOf("const = ;")).toContainEqual(expect.stringMatching(/^m\/m.ts:1:7: /));
-  expect(await errorsOf({ "m/m.ts": `import { a } from "./a";\n${verb("v", "a")}`, "m/a.d.ts": "export const a: 1;" })).toEqual([
-    expect.stringMatching(/^m\/m.ts:1:19: Could not resolve/),
-  ]);
+  expect(
+    await errorsOf({ "m/m.ts": `import { a } from "./a";\n${verb("v", "a")}`, "m/a.d.ts": "export const a: 1;" }),
+  ).toEqual([expect.stringMatching(/^m\/m.ts:1:19: Could not resolve/)]);
 });
 
 test("gives the same bytes for a source in any encoding and with any line ends", async () => {
@@ -159,7 +162,11 @@ test("gives the same bytes for a source in any encoding and with any line ends",
 });
 
 test("follows links to files, and is not caught by a link to a folder above", async () => {
-  await build({ "shared/v.ts": `import { n } from "./n";\n${verb("v", "n")}`, "shared/n.ts": "export const n = 7;", "m/m.ts": "" });
+  await build({
+    "shared/v.ts": `import { n } from "./n";\n${verb("v", "n")}`,
+    "shared/n.ts": "export const n = 7;",
+    "m/m.ts": "",
+  });
   symlinkSync("../shared/v.ts", join(root, "m/linked.ts"));
   symlinkSync(".", join(root, "m/loop"));
   expect((await edit()).errors).toEqual([]);
@@ -191,7 +198,9 @@ test("runs build commands first, then ships files, env and config", async () => 
   ]);
   expect(existsSync(join(root, "m/later"))).toBe(false);
   const files = [{ path: "a", source: join(root, "m/none") }];
-  expect((await edit({}, { settings: { m: { files } } })).errors).toEqual(["m/ftl.toml:1:1: files: m/none does not exist"]);
+  expect((await edit({}, { settings: { m: { files } } })).errors).toEqual([
+    "m/ftl.toml:1:1: files: m/none does not exist",
+  ]);
 });
 
 test("takes an unchanged project from the cache on disk, but not a damaged artefact", async () => {
@@ -202,7 +211,7 @@ test("takes an unchanged project from the cache on disk, but not a damaged artef
   const bundle = join(root, ".ftl/build/d/module.js");
   const original = readFileSync(bundle);
   writeFileSync(bundle, "half");
-  expect(readBuiltModule(root, "d")).rejects.toThrow(".ftl/build/d is missing, damaged");
+  await expect(readBuiltModule(root, "d")).rejects.toThrow(".ftl/build/d is missing, damaged");
   expect((await edit()).checked).toEqual(["d"]);
   expect(readFileSync(bundle)).toEqual(original);
 
@@ -213,7 +222,11 @@ test("takes an unchanged project from the cache on disk, but not a damaged artef
 
 test("looks only at the paths that a watcher names", async () => {
   const { builder } = warmBench();
-  await build({ ...chain, "d/d.ts": `import { n } from "../shared/n";\n${verb("d", "n")}`, "shared/n.ts": "export const n = 1;" });
+  await build({
+    ...chain,
+    "d/d.ts": `import { n } from "../shared/n";\n${verb("d", "n")}`,
+    "shared/n.ts": "export const n = 1;",
+  });
   const same = sources();
   await builder.build(same);
   writeFiles(root, { "shared/n.ts": "export const n = 2;", "c/c.ts": verb("c", "3") });

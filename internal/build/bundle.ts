@@ -12,22 +12,36 @@ export interface Bundle {
 
 const entryName = ".ftl-entry.js";
 
-export async function bundle(root: string, dir: string, extraction: Extraction, snapshot: Snapshot): Promise<Bundle> {
+interface BundleOptions {
+  root: string;
+  dir: string;
+  /** Always named, because the bundler reads one that it finds by itself only once in a process's life. */
+  tsconfig: string;
+  snapshot: Snapshot;
+}
+
+export async function bundle(
+  extraction: Extraction,
+  { root, dir, tsconfig, snapshot }: BundleOptions,
+): Promise<Bundle> {
   const entry = join(dir, entryName);
+  const entryCode = entrySource(extraction);
   const inputs: string[] = [];
   const fromSnapshot: Bun.BunPlugin = {
     name: "snapshot",
     setup(build) {
       build.onLoad({ filter: /^(?!.*\/node_modules\/).*\.([cm]?[jt]sx?|json)$/ }, ({ path, loader }) => {
+        const contents = path === entry ? entryCode : snapshot.text(path);
         inputs.push(path);
-        return { contents: snapshot.text(path) ?? "", loader };
+        return contents === undefined ? undefined : { contents, loader };
       });
     },
   };
   const result = await Bun.build({
     entrypoints: [entry],
-    files: { [entry]: entrySource(extraction) },
+    files: { [entry]: entryCode },
     plugins: [fromSnapshot],
+    tsconfig,
     target: "bun",
     format: "esm",
     external: ["ftl", "ftl/*"],

@@ -8,7 +8,8 @@ import { readIfPresent, replaceFolder, sweep } from "./atomic.ts";
 
 const typesFolder = ".ftl/types";
 const platformFolder = `${typesFolder}/platform`;
-const stampFile = "digest";
+const stampFile = "stamp";
+const emptyTsconfigFile = "empty-tsconfig.json";
 
 /** The tsconfig.json of a new project. */
 export function defaultTsconfig(): string {
@@ -42,7 +43,12 @@ export function writeEditorTypes(root: string): void {
   if (readIfPresent(join(folder, stampFile))?.toString() === stamp) return;
   const contents = [...files].map(([path, source]) => [path, readFileSync(source)] as const);
   sweep(join(root, typesFolder), () => true);
-  replaceFolder(folder, [...contents, [stampFile, stamp]]);
+  replaceFolder(folder, [...contents, [emptyTsconfigFile, "{}"], [stampFile, stamp]]);
+}
+
+/** Stands in for a project's missing tsconfig.json, so that none from a folder above the project takes effect. */
+export function emptyTsconfig(root: string): string {
+  return join(root, platformFolder, emptyTsconfigFile);
 }
 
 export function editorStubsFolder(root: string): string {

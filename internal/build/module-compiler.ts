@@ -13,6 +13,7 @@ import type { Snapshot } from "../extract/snapshot.ts";
 import { writeArtefact } from "./artefact-folder.ts";
 import { bundle } from "./bundle.ts";
 import type { Attempt } from "./cache.ts";
+import { emptyTsconfig } from "./editor-types.ts";
 import type { Layout } from "./layout.ts";
 import type { ModulePlan } from "./module-plan.ts";
 import { usedImports } from "./used-imports.ts";
@@ -77,7 +78,8 @@ export class ModuleCompiler {
     diagnostics.push(...validateModule(module, index));
     if (diagnostics.length > 0) return attempt();
 
-    const bundled = await bundle(root, source.dir, extraction, this.#snapshot);
+    const tsconfig = loaded.tsconfig ?? emptyTsconfig(root);
+    const bundled = await bundle(extraction, { root, dir: source.dir, tsconfig, snapshot: this.#snapshot });
     for (const path of bundled.inputs) inputs.add(path);
     diagnostics.push(...bundled.diagnostics.map((error) => ({ pos: around.layout.positionOf(source), ...error })));
     if (diagnostics.length > 0) return attempt();

@@ -13,11 +13,12 @@ const toml = (name, more = "") => `module = "${name}"\nlanguage = "typescript"\n
 const verb = (name, body = "1") => `//ftl:verb\nexport const ${name} = () => ${body};\n`;
 const results = [];
 const errors = [];
-let watcher = null;
+let watcher;
 let asked = 0;
 let hold = Promise.resolve();
 
-const verbs = () => results.at(-1)?.modules.flatMap(({ name, schema }) => schema.decls.map((decl) => `${name}.${decl.name}`));
+const verbs = () =>
+  results.at(-1)?.modules.flatMap(({ name, schema }) => schema.decls.map((decl) => `${name}.${decl.name}`));
 const serving = (name) => until(() => verbs().includes(name), name);
 const bundle = (module) => readFileSync(join(root, ".ftl/build", module, "module.js"), "utf8");
 
@@ -58,7 +59,9 @@ test("builds after each kind of save without reading the project's files again",
 });
 
 test("follows new folders, shared code outside the project, and the tsconfig", async () => {
-  writeFiles(root, { "a/deep/er/b.ts": `import { n } from "${outside}/n";\nconst unused = 0;\n${verb("deep", "n + 0.5")}` });
+  writeFiles(root, {
+    "a/deep/er/b.ts": `import { n } from "${outside}/n";\nconst unused = 0;\n${verb("deep", "n + 0.5")}`,
+  });
   await serving("a.deep");
   writeFiles(outside, { "n.ts": "export const n = 4321;" });
   await until(() => bundle("a").includes("4321"));
@@ -111,9 +114,23 @@ test("runs build commands once a save, though they write into the module's folde
   expect(runs()).toBe(before + 1);
 });
 
+test("bundles a package as it is after an upgrade", async () => {
+  const release = (main) => ({
+    "node_modules/pkg/package.json": JSON.stringify({ name: "pkg", main }),
+    [`node_modules/pkg/${main}`]: `export const from = "${main}";`,
+    "node_modules/.package-lock.json": main,
+  });
+  writeFiles(root, { ...release("old.ts"), "c/c.ts": `import { from } from "pkg";\n${verb("packaged", "from")}` });
+  await until(() => bundle("c").includes("old.ts"));
+  writeFiles(root, release("new.ts"));
+  await until(() => bundle("c").includes("new.ts"));
+});
+
 test("replaces a builder that dies", async () => {
   const children = Bun.spawnSync(["ps", "-A", "-ww", "-o", "pid=,ppid=,args="]).stdout.toString().split("\n");
-  const ours = children.find((line) => line.includes(`__builder ${root}`) && line.trim().split(/\s+/)[1] === `${process.pid}`);
+  const ours = children.find(
+    (line) => line.includes(`__builder ${root}`) && line.trim().split(/\s+/)[1] === `${process.pid}`,
+  );
   const reported = errors.length;
   process.kill(Number.parseInt(ours, 10), "SIGKILL");
   writeFiles(root, { "c/c.ts": verb("revived") });

@@ -35,6 +35,7 @@ class BuildWatch {
   #freshSources: ModuleSource[] | undefined;
   #reported: { sources: ModuleSource[]; result: BuildResult } | undefined;
   #sourcesStale = true;
+  #packagesStale = false;
   /** What has changed since the last build began. */
   #changed: Set<string> | "anything" = "anything";
   #timer: Timer | undefined;
@@ -63,8 +64,8 @@ class BuildWatch {
   #note(path: string, isFolder: boolean): void {
     const isProjectFile = basename(path) === "ftl.toml" || isInside(path, join(this.#options.root, projectFolder));
     if (isFolder || isProjectFile) this.#sourcesStale = true;
-    // Packages are not watched inside, so any sign of an install has them all looked at again.
-    if (isPackageFile(`${path.slice(this.#options.root.length)}/`)) this.#changed = "anything";
+    const isPackage = isPackageFile(`${path.slice(this.#options.root.length)}/`) || basename(path) === "package.json";
+    if (isPackage) this.#packagesStale = true;
     if (this.#changed !== "anything") this.#changed.add(path);
     this.#schedule();
   }
@@ -100,6 +101,8 @@ class BuildWatch {
   async #buildOnce(): Promise<void> {
     const sources = await this.#sources();
     if (!sources) return;
+    // The bundler remembers every package.json for as long as its process lives.
+    if (this.#packagesStale) await this.#dismissBuilder();
     const changed = this.#changed === "anything" ? undefined : [...this.#changed];
     this.#changed = new Set();
     const built = await this.#build(sources, changed);
@@ -137,12 +140,17 @@ class BuildWatch {
       // One that has worked is replaced as soon as it dies, so that the next save finds a warm checker.
       if (built && isNew) void builder.ended.then(() => this.#schedule());
       if (built) return built;
-      await builder.stop();
-      this.#builder = undefined;
+      await this.#dismissBuilder();
       if (tries === 2)
         throw new Failure(`the builder ended twice with ${await builder.ended}`, "save a file to try again");
     }
     return undefined;
+  }
+
+  async #dismissBuilder(): Promise<void> {
+    this.#packagesStale = false;
+    await this.#builder?.stop();
+    this.#builder = undefined;
   }
 }
 

@@ -42,6 +42,8 @@ export interface LoadedProgram {
   links: Link[];
   /** Every path that was read or looked for. */
   inputs: Set<string>;
+  /** The tsconfig.json in force, if there is one. */
+  tsconfig: string | undefined;
   configErrors: ts.Diagnostic[];
 }
 
@@ -103,7 +105,7 @@ export class Compiler {
       .getSourceFiles()
       .filter(({ fileName }) => !isPlatformFile(fileName) && !isPackageFile(fileName.replace(this.#root, "")))
       .sort((a, b) => (a.fileName < b.fileName ? -1 : 1));
-    return { program, files, links, inputs, configErrors: workspace.errors };
+    return { program, files, links, inputs, tsconfig: workspace.path, configErrors: workspace.errors };
   }
 
   #workspace({ dir, ambient }: ModuleInput, inputs: Set<string>): Workspace {

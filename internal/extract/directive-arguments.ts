@@ -17,8 +17,7 @@ export function visibility(text: string): Visibility {
 }
 
 export function topicVisibility(text: string): Visibility {
-  if (text === "") return "export";
-  return /^:?realm$/.test(text) ? "realm" : unexpected(text, ["realm"]);
+  return text === "" ? "export" : unexpected(text);
 }
 
 export function encoding(text: string): "strict" | "lenient" {

@@ -45,7 +45,7 @@ export const directiveTable: { [Name in DirectiveName]: Rule<DirectiveValues[Nam
   enum: { places: ["type"], usage: "[export | export:realm]", read: read.visibility },
   typealias: { places: ["type"], usage: "[export | export:realm]", read: read.visibility },
   alias: { places: ["field"], usage: "NAME", read: read.oneName },
-  export: { places: ["topic"], usage: "[realm]", read: read.topicVisibility },
+  export: { places: ["topic"], usage: "and nothing after it", read: read.topicVisibility },
 };
 
 export const placeNames: Record<Place, string> = {

@@ -87,6 +87,9 @@ test("leaves alone what only looks like a directive", async () => {
 });
 
 test("refuses a verb in shared code", async () => {
-  const errors = await errorsOf({ "m/m.ts": 'import "../shared/a";', "shared/a.ts": "//ftl:verb\nexport function a() {}" });
+  const errors = await errorsOf({
+    "m/m.ts": 'import "../shared/a";',
+    "shared/a.ts": "//ftl:verb\nexport function a() {}",
+  });
   expect(errors).toEqual([expect.stringContaining("shared/a.ts:2:17: the verb a is outside the folder of m")]);
 });

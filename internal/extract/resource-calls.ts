@@ -37,8 +37,10 @@ function assignedValue(declaration: ts.Declaration): ts.Expression | undefined {
 }
 
 /** The value of an expression that the checker knows to be one string or number. */
-export function constantOf({ checker }: Scope, node: ts.Expression): string | number | undefined {
-  const type = checker.getTypeAtLocation(node);
+export function constantOf(scope: Scope, node: ts.Expression): string | number | undefined {
+  // The type at `{ partitions }` is the property's, which has been widened.
+  const shorthand = ts.isShorthandPropertyAssignment(node.parent) ? scope.symbolAt(node) : undefined;
+  const type = shorthand ? scope.checker.getTypeOfSymbol(shorthand) : scope.checker.getTypeAtLocation(node);
   return type.isStringLiteral() || type.isNumberLiteral() ? type.value : undefined;
 }
 

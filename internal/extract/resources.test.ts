@@ -23,7 +23,7 @@ test("extracts settings, topics, subscriptions and state machines", async () => 
       const partitions = 8;
       setting("limit", { default: 5 });
       /** What could not be mailed. */
-      //ftl:export realm
+      //ftl:export
       const lost = topic<FailedEvent<string>>("lost", { partitions });
       subscription(added, "mailing", { from: "beginning", deadLetter: lost });
       //ftl:subscribe mailing
@@ -36,7 +36,7 @@ test("extracts settings, topics, subscriptions and state machines", async () => 
   expect(decls).toMatchObject({
     key: { kind: "secret", type: { kind: "string" } },
     limit: { kind: "config", type: { kind: "float" }, hasDefault: true },
-    lost: { kind: "topic", doc: "What could not be mailed.", visibility: "realm", partitions: 8 },
+    lost: { kind: "topic", doc: "What could not be mailed.", visibility: "export", partitions: 8 },
     mailing: { topic: { module: "stock", name: "item-added" }, from: "beginning", deadLetter: { name: "lost" } },
     opened: { subscribe: "mailing" },
     payment: { starts: ["opened"], transitions: [{ from: "opened", to: "paid" }], retry: { attempts: 3 } },
@@ -61,7 +61,7 @@ test("finds what a verb uses through its helpers, and no more", async () => {
       //ftl:verb
       export async function helped() { parts.ping(1); parts.settings.used.get(); await new parts.Mailer().send(); await parts.b(); }
       //ftl:verb
-      export async function routed() { await call(helped); await callAsync(c, undefined, { callback }); ref(d); }
+      export async function routed() { await call(helped); await callAsync<void, void>(c, undefined, { callback }); ref(d); }
       //ftl:verb
       export async function direct() { await routed(); await machine.send("key", state, ""); }
       //ftl:verb
@@ -79,7 +79,7 @@ test("finds what a verb uses through its helpers, and no more", async () => {
 test("reports a resource that the build cannot read", async () => {
   const errors = await errorsOf(`import { config, fsm, start, subscription, topic } from "ftl";
 config(String(1));
-export const later = () => topic("later");
+export const later = () => void topic("later");
 const events = topic("events", { partitions: Number("2") });
 subscription([events][0]!, "picked");
 const options = { from: "latest" } as const;
@@ -87,10 +87,11 @@ subscription(events, "spread", { ...options });
 fsm("machine", start(later), ...[start(later)]);`);
   expect(errors.map((error) => error.split("\n")[0])).toEqual([
     "m/m.ts:2:8: the name given to config() is not known at build time",
-    "m/m.ts:3:28: topic() is called inside a function, a class or a block",
+    "m/m.ts:3:33: topic() is called inside a function, a class or a block",
     "m/m.ts:4:46: partitions is not known at build time",
     "m/m.ts:5:14: the build cannot tell which topic this is",
     "m/m.ts:7:34: the build cannot read these options",
+    "m/m.ts:8:1: fsm machine has no start state",
     "m/m.ts:8:22: a state of machine is not a verb of m",
     "m/m.ts:8:30: the build cannot read this rule",
   ]);

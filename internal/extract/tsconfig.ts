@@ -27,6 +27,8 @@ const emitOptions = /^(composite|incremental|tsBuildInfoFile|rootDir|out.*|.*[dD
 const noInputsCodes = [18002, 18003];
 
 export interface Tsconfig {
+  /** Absent if there is no such file. */
+  path: string | undefined;
   options: ts.CompilerOptions;
   /** Those of the candidates that the tsconfig includes. */
   ambient: string[];
@@ -49,6 +51,7 @@ export function readTsconfig(path: string, candidates: string[], host: ts.Module
   const own = Object.entries(parsed.options).filter(([name, value]) => value !== undefined && !emitOptions.test(name));
   const types = (parsed.options.types ?? []).filter((name) => name !== "*" && !platformTypePackage(name));
   return {
+    path: host.fileExists(path) ? path : undefined,
     options: {
       ...defaults,
       ...Object.fromEntries(own),

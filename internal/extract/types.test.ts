@@ -112,7 +112,7 @@ test("keeps Int, aliases, docs and the order of fields through derived types", a
      type Draft = Omit<Order, "id">;`,
   );
   expect(schema).toContain("typealias Id String typealias Ids<T> [T]");
-  expect(schema).toContain("DRAFT");
+  expect(schema).toContain('data Draft +encoding strict { // How many. quantity Int +alias json "qty" owner m.Id }');
   expect(schema).toContain('data AllF1 { // How many. quantity Int? +alias json "qty" owner m.Id? }');
 });
 

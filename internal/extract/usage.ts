@@ -89,7 +89,7 @@ function symbolsNamedBy(scope: Scope, node: ts.Node): ts.Symbol[] {
   }
   if (!symbol) return [];
   // A whole module that is handed to other code may have any of its verbs called.
-  const escapes = symbol.flags & ts.SymbolFlags.ValueModule && !isMemberOwner(node) && !isDestructured(node);
+  const escapes = symbol.flags & ts.SymbolFlags.ValueModule && !onlyLeadsToMember(scope, node, symbol);
   return escapes ? [symbol, ...checker.getExportsOfModule(symbol).map((member) => scope.resolve(member))] : [symbol];
 }
 
@@ -102,13 +102,19 @@ export function isMemberOwner(node: ts.Node): boolean {
   return ts.isPropertyAccessExpression(parent) && parent.expression === node;
 }
 
+/** The whole of `a.b` for its `b`. */
+function qualified(name: ts.Node): ts.Node {
+  return ts.isPropertyAccessExpression(name.parent) && name.parent.name === name ? name.parent : name;
+}
+
 function isDestructured({ parent }: ts.Node): boolean {
   if (!ts.isVariableDeclaration(parent) || !ts.isObjectBindingPattern(parent.name)) return false;
   return !parent.name.elements.some((element) => element.dotDotDotToken);
 }
 
 /** In `settings.apiKey`, the rest of `settings` is not used: following the member is enough. */
-function onlyLeadsToMember(scope: Scope, node: ts.Node, symbol: ts.Symbol): boolean {
+function onlyLeadsToMember(scope: Scope, name: ts.Node, symbol: ts.Symbol): boolean {
+  const node = qualified(name);
   if (symbol.flags & ts.SymbolFlags.ValueModule) return isMemberOwner(node) || isDestructured(node);
   const declaration = symbol.valueDeclaration;
   if (!isMemberOwner(node) || !declaration || !ts.isVariableDeclaration(declaration)) return false;
@@ -120,7 +126,7 @@ function onlyLeadsToMember(scope: Scope, node: ts.Node, symbol: ts.Symbol): bool
 
 /** What becomes of one of the module's own verbs where `name` mentions it. */
 function roleOfVerb(scope: Scope, name: ts.Node): "run" | "routed" | "state" | "either" {
-  const node = ts.isPropertyAccessExpression(name.parent) && name.parent.name === name ? name.parent : name;
+  const node = qualified(name);
   const option = ts.isObjectLiteralElement(node.parent) ? node.parent.parent : node;
   const call = option.parent;
   if (!ts.isCallExpression(call)) return "either";
