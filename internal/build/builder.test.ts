@@ -130,6 +130,18 @@ test("bundles packages, aliases, JSON and shared code, and follows changes to ea
   }
 });
 
+test("resolves an alias that an extended tsconfig declares, whatever the user's own build is set to", async () => {
+  const compilerOptions = { baseUrl: ".", module: "nodenext", lib: ["es2020"], types: ["node"], composite: true };
+  const { errors } = await build({
+    "tsconfig.json": JSON.stringify({ extends: "./base.json", compilerOptions }),
+    "base.json": '{ "compilerOptions": { "paths": { "~/*": ["shared/*"] } } }',
+    "shared/n.ts": "export const n = 5;",
+    "m/m.ts": `import { n } from "~/n";\n${verb("v", "n")}`,
+  });
+  expect(errors).toEqual([]);
+  expect((await verbsOf("m")).v()).toBe(5);
+});
+
 test("builds once a missing file or package appears", async () => {
   const { errors } = await build({ "m/m.ts": 'import { a } from "../shared/a"; import { b } from "late"; a + b;' });
   expect(errors).toHaveLength(2);

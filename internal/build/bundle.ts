@@ -1,6 +1,7 @@
 import { join, relative, resolve } from "node:path";
 import type { Diagnostic } from "../../schema/diagnostic.ts";
 import { bundleFile, sourceMapFile } from "../artefact/manifest.ts";
+import type { LoadedProgram } from "../extract/compiler.ts";
 import type { Extraction } from "../extract/extract.ts";
 import { isPackageFile, type Snapshot } from "../extract/snapshot.ts";
 
@@ -17,19 +18,25 @@ interface BundleOptions {
   dir: string;
   /** Always named, because the bundler reads one that it finds by itself only once in a process's life. */
   tsconfig: string;
+  /** The checker's reading of the tsconfig is the one that counts: the bundler's differs under `extends`. */
+  aliases: LoadedProgram["aliases"];
   snapshot: Snapshot;
 }
 
 export async function bundle(
   extraction: Extraction,
-  { root, dir, tsconfig, snapshot }: BundleOptions,
+  { root, dir, tsconfig, aliases, snapshot }: BundleOptions,
 ): Promise<Bundle> {
   const entry = join(dir, entryName);
   const entryCode = entrySource(extraction);
   const inputs: string[] = [];
-  const fromSnapshot: Bun.BunPlugin = {
-    name: "snapshot",
+  const asChecked: Bun.BunPlugin = {
+    name: "as-checked",
     setup(build) {
+      build.onResolve({ filter: /^[^./]/ }, ({ importer, path: specifier }) => {
+        const path = aliases.get(importer)?.get(specifier);
+        return path === undefined ? undefined : { path };
+      });
       build.onLoad({ filter: /^(?!.*\/node_modules\/).*\.([cm]?[jt]sx?|json)$/ }, ({ path, loader }) => {
         const contents = path === entry ? entryCode : snapshot.text(path);
         inputs.push(path);
@@ -40,7 +47,7 @@ export async function bundle(
   const result = await Bun.build({
     entrypoints: [entry],
     files: { [entry]: entryCode },
-    plugins: [fromSnapshot],
+    plugins: [asChecked],
     tsconfig,
     target: "bun",
     format: "esm",
@@ -57,7 +64,10 @@ export async function bundle(
       __filename: "import.meta.path",
     },
   });
-  inputs.push(...Object.keys(result.metafile?.inputs ?? {}).map((path) => resolve(path)));
+  const read = Object.keys(result.metafile?.inputs ?? {}).map((path) => resolve(path));
+  // A package's package.json decides which of its files are read.
+  const packages = read.flatMap((path) => /^.*\/node_modules\/(@[^/]+\/)?[^/]+\//.exec(path)?.[0] ?? []);
+  inputs.push(...read, ...new Set(packages.map((folder) => `${folder}package.json`)));
   const errors = result.logs.filter(({ level }) => level === "error");
   const diagnostics = errors.map((error) => diagnosticOf(root, error));
   for (const { path } of result.outputs.filter(({ kind }) => kind === "asset")) {

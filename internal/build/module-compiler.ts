@@ -79,7 +79,13 @@ export class ModuleCompiler {
     if (diagnostics.length > 0) return attempt();
 
     const tsconfig = loaded.tsconfig ?? emptyTsconfig(root);
-    const bundled = await bundle(extraction, { root, dir: source.dir, tsconfig, snapshot: this.#snapshot });
+    const bundled = await bundle(extraction, {
+      root,
+      dir: source.dir,
+      tsconfig,
+      aliases: loaded.aliases,
+      snapshot: this.#snapshot,
+    });
     for (const path of bundled.inputs) inputs.add(path);
     diagnostics.push(...bundled.diagnostics.map((error) => ({ pos: around.layout.positionOf(source), ...error })));
     if (diagnostics.length > 0) return attempt();

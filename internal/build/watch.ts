@@ -1,5 +1,5 @@
 import { basename, join } from "node:path";
-import { Failure } from "../base/failure.ts";
+import { Failure, messageOf } from "../base/failure.ts";
 import { realPath } from "../extract/real-path.ts";
 import { isInside, isPackageFile } from "../extract/snapshot.ts";
 import type { ModuleSource } from "../project/module-source.ts";
@@ -38,6 +38,8 @@ class BuildWatch {
   #packagesStale = false;
   /** What has changed since the last build began. */
   #changed: Set<string> | "anything" = "anything";
+  /** What stopped the last build, if anything did. */
+  #failure: string | undefined;
   #timer: Timer | undefined;
   #running: Promise<void> | undefined;
   #due = false;
@@ -94,8 +96,9 @@ class BuildWatch {
 
   #fail(error: unknown): void {
     this.#changed = "anything";
-    this.#reported = undefined;
-    if (!this.#closed) this.#options.onError(error);
+    // Said once: the log may be a file in the project, and then every line in it starts another build.
+    if (!this.#closed && messageOf(error) !== this.#failure) this.#options.onError(error);
+    this.#failure = messageOf(error);
   }
 
   async #buildOnce(): Promise<void> {
@@ -114,7 +117,9 @@ class BuildWatch {
     const last = this.#reported;
     const same = last?.sources === sources && result.checked.length === 0 && sameOutcome(last.result, result);
     this.#reported = { sources, result };
-    if (!same) await this.#options.onBuild(result, sources);
+    const recovered = this.#failure !== undefined;
+    this.#failure = undefined;
+    if (!same || recovered) await this.#options.onBuild(result, sources).catch(this.#options.onError);
   }
 
   /** Nothing while the project's files are as broken as they were when that was last reported. */

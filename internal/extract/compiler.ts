@@ -40,6 +40,8 @@ export interface LoadedProgram {
   /** The user's code: the module's files and the shared ones that they import, sorted. */
   files: ts.SourceFile[];
   links: Link[];
+  /** Where the tsconfig's aliases lead: for each importing file, the source file of each specifier. */
+  aliases: Map<string, Map<string, string>>;
   /** Every path that was read or looked for. */
   inputs: Set<string>;
   /** The tsconfig.json in force, if there is one. */
@@ -70,6 +72,7 @@ export class Compiler {
   load(module: ModuleInput): LoadedProgram {
     const inputs = new Set<string>();
     const links: Link[] = [];
+    const aliases: LoadedProgram["aliases"] = new Map();
     const workspace = this.#workspace(module, inputs);
     const text = (path: string): string | undefined => {
       const stub = stubModule(path);
@@ -83,6 +86,10 @@ export class Compiler {
         literals.map((literal) => {
           const { resolvedModule, link } = this.#resolve({ literal, file, module, workspace, inputs });
           if (link && !isPlatformFile(file.fileName)) links.push({ ...link, literal, file });
+          if (resolvedModule && isAlias(literal.text, resolvedModule)) {
+            const known = aliases.get(file.fileName) ?? new Map();
+            aliases.set(file.fileName, known.set(literal.text, resolvedModule.resolvedFileName));
+          }
           return { resolvedModule };
         }),
       resolveTypeReferenceDirectiveReferences: (references, from) =>
@@ -105,7 +112,7 @@ export class Compiler {
       .getSourceFiles()
       .filter(({ fileName }) => !isPlatformFile(fileName) && !isPackageFile(fileName.replace(this.#root, "")))
       .sort((a, b) => (a.fileName < b.fileName ? -1 : 1));
-    return { program, files, links, inputs, tsconfig: workspace.path, configErrors: workspace.errors };
+    return { program, files, links, aliases, inputs, tsconfig: workspace.path, configErrors: workspace.errors };
   }
 
   #workspace({ dir, ambient }: ModuleInput, inputs: Set<string>): Workspace {
@@ -160,6 +167,10 @@ interface ImportRequest {
 interface Resolution {
   resolvedModule?: ts.ResolvedModuleFull | undefined;
   link?: Pick<Link, "module" | "direct">;
+}
+
+function isAlias(specifier: string, { extension, isExternalLibraryImport }: ts.ResolvedModuleFull): boolean {
+  return !/^[./]/.test(specifier) && !isExternalLibraryImport && !extension.startsWith(".d.");
 }
 
 function declarationFile(path: string | undefined): ts.ResolvedModuleFull | undefined {

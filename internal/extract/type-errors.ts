@@ -2,6 +2,7 @@ import ts from "typescript";
 import type { Diagnostic } from "../../schema/diagnostic.ts";
 import type { Link } from "./compiler.ts";
 import { isPlatformFile } from "./platform.ts";
+import { platformRoot, sdkFolder, stubsFolder } from "./platform-types.ts";
 import { positionIn } from "./scope.ts";
 
 /** "Implicitly has an 'any' type" and "is of type 'unknown'": what an import that did not resolve leads to. */
@@ -21,8 +22,8 @@ export function typeErrors(root: string, errors: readonly ts.Diagnostic[], unres
       const { file, start = 0 } = error;
       const message = ts
         .flattenDiagnosticMessageText(error.messageText, "\n")
-        .replaceAll("/$ftl/modules/", "ftl/")
-        .replace(/\/\$ftl\/sdk\/\w+/g, "ftl")
+        .replaceAll(`${platformRoot}/${stubsFolder}/`, "ftl/")
+        .replaceAll(`${platformRoot}/${sdkFolder}/`, "ftl/")
         .replaceAll(`${root}/`, "");
       const pos = file && !isPlatformFile(file.fileName) ? positionIn(root, file, start) : undefined;
       const hint = hintFor(error.code, message);

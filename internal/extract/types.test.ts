@@ -96,6 +96,7 @@ test("keeps Int, aliases, docs and the order of fields through derived types", a
       ['Partial<Pick<Order, "owner" | "quantity">>', "m.AllF1"],
       ["Ids<Int>", "m.Ids<Int>"],
       ["?: Id[]", "[m.Id]?"],
+      ["Exact", "m.Exact"],
     ],
     `//ftl:typealias
      type Id = string;
@@ -108,6 +109,8 @@ test("keeps Int, aliases, docs and the order of fields through derived types", a
        quantity: Int;
        owner: Id;
      }
+     //ftl:encoding strict
+     type Exact = Order;
      //ftl:encoding strict
      type Draft = Omit<Order, "id">;`,
   );
@@ -151,6 +154,8 @@ test("reads inferred returns, of arrow functions too", async () => {
     export const find = async (id?: Int) => (id ? { found: true, id } : { found: false });
     //ftl:verb
     export const fail = () => { throw new Error("no"); };
+    //ftl:verb
+    export const sizes = () => ["s", "l"] as const;
     //ftl:ingress GET /a
     export function page(request: HttpRequest<Unit>) {
       return request.path ? { headers: { A: ["b"] }, body: { n: 1 } } : { status: 404, error: "gone" };
@@ -162,6 +167,7 @@ test("reads inferred returns, of arrow functions too", async () => {
   expect(schema).toContain("data FindResponse { found Bool id Int? }");
   expect(schema).toContain("verb find(Int?) m.FindResponse");
   expect(schema).toContain("verb fail(Unit) Unit");
+  expect(schema).toContain("verb sizes(Unit) [m.SizesResponseItem]");
   expect(schema).toContain("Unit>) builtin.HttpResponse<m.PageResponseBody, String>");
   expect(schema).toContain("Unit>) m.HealthResponse");
   expect(schema).toContain("save(builtin.HttpRequest<m.SaveRequestBody, m.SaveRequestPath, Unit>)");

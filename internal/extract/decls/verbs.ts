@@ -68,11 +68,14 @@ function signatureOf(
 ): { request: Type; response: Type } {
   const { scope } = types;
   const { checker } = scope;
-  const signatures = checker.getTypeOfSymbol(symbol).getCallSignatures();
+  const type = checker.getTypeOfSymbol(symbol);
+  const signatures = type.getCallSignatures();
   const [signature] = signatures;
   const problem = signatureProblem(signatures);
   if (problem || !signature) {
-    scope.report(node, `the verb ${name} ${problem?.[0]}`, problem?.[1]);
+    // The checker has an `any` of its own for what it has already reported.
+    const reported = type.flags & ts.TypeFlags.Any && type !== checker.getAnyType();
+    if (!reported) scope.report(node, `the verb ${name} ${problem?.[0]}`, problem?.[1]);
     return { request: { kind: "any" }, response: { kind: "any" } };
   }
 

@@ -58,7 +58,13 @@ function singleShape(scope: Scope, member: ts.Type): Shape {
   if (type.getCallSignatures().length + type.getConstructSignatures().length > 0) {
     return refused("to pass a verb, use VerbRef<Request, Response> and ref(verb)");
   }
-  if (checker.isTupleType(type)) return refused("use an array, or an object with a field for each element");
+  if (checker.isTupleType(type)) {
+    // A list of literals under `as const`. Any other tuple promises a length that an array would not enforce.
+    const element = type.getNumberIndexType();
+    if (element && isValueEnum(checker, membersOf(element)) && !type.getProperty("push"))
+      return { kind: "array", element };
+    return refused("use an array, or an object with a field for each element");
+  }
   const name = wellKnownName(type);
   const [first, second] = name ? checker.getTypeArguments(type as ts.TypeReference) : [];
   if (first && checker.isArrayType(type)) return { kind: "array", element: first };

@@ -30,7 +30,7 @@ export class TypeNames {
       const symbol = names ? scope.symbolAt(node.name) : undefined;
       if (symbol) this.#declared.push({ symbol, members: membersOf(scope.checker.getDeclaredTypeOfSymbol(symbol)) });
     }
-    this.#declared.sort((a, b) => this.directivesOf(b.symbol).length - this.directivesOf(a.symbol).length);
+    this.#declared.sort((a, b) => Number(this.#isMarked(b.symbol)) - Number(this.#isMarked(a.symbol)));
   }
 
   directivesOf(symbol: ts.Symbol): TypeDirective[] {
@@ -46,7 +46,7 @@ export class TypeNames {
       seen.add(node);
       const symbol = referencedSymbol(this.#scope, node);
       if (!symbol || !(symbol.flags & ts.SymbolFlags.TypeAlias) || symbol === site.defining) return undefined;
-      if (!this.#scope.imported(symbol) && this.directivesOf(symbol).length === 0) continue;
+      if (!this.#scope.imported(symbol) && !this.#isMarked(symbol)) continue;
       if (!sameMembers(membersOf(checker.getTypeFromTypeNode(node)), members)) return undefined;
       const args = (node as ts.NodeWithTypeArguments).typeArguments ?? [];
       const complete = args.length === typeParametersOf(symbol).length && this.isParametric(symbol);
@@ -84,6 +84,10 @@ export class TypeNames {
     const known = this.#parametric.get(symbol) ?? isParametric(this.#scope, symbol);
     this.#parametric.set(symbol, known);
     return known;
+  }
+
+  #isMarked(symbol: ts.Symbol): boolean {
+    return (symbol.declarations ?? []).some((node) => this.#directives.on(node).length > 0);
   }
 
   #ownName(type: ts.Type): NamedType | undefined {
