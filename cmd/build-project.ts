@@ -32,6 +32,6 @@ export function failOnErrors(out: Output, { diagnostics, failed }: BuildResult):
   );
 }
 
-export function printDiagnostics(out: Output, diagnostics: Diagnostic[]): void {
+function printDiagnostics(out: Output, diagnostics: Diagnostic[]): void {
   for (const diagnostic of diagnostics) out.note(formatDiagnostic(diagnostic).split("\n").map(printable).join("\n"));
 }
