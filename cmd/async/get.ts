@@ -1,3 +1,4 @@
+import { parseExactJson } from "../../internal/project/files/json.ts";
 import { command } from "../command.ts";
 import { endpointArgs } from "../connection.ts";
 import { durableClient, plain } from "../durable-client.ts";
@@ -9,7 +10,7 @@ export default command({
   args: { id: { type: "positional", description: "Its id" }, ...endpointArgs },
   async run(context) {
     const { call, request, requestId } = await (await durableClient(context)).getAsyncCall({ id: context.args.id });
-    const value = { ...(call && plain(call)), requestId, request: JSON.parse(request || "null", exactNumbers) };
+    const value = { ...(call && plain(call)), requestId, request: parseExactJson(request || "null") };
     context.out.result(value, () =>
       labelled({
         id: call?.id,
@@ -27,9 +28,3 @@ export default command({
     );
   },
 });
-
-/** Keeps the digits of an integer that a double would round. */
-function exactNumbers(_: string, value: unknown, context?: { source?: string }): unknown {
-  const exact = JSON as JSON & { rawJSON(text: string): unknown };
-  return typeof value === "number" && context?.source ? exact.rawJSON(context.source) : value;
-}

@@ -1,7 +1,6 @@
-import { Code, ConnectError, type ConnectRouter } from "@connectrpc/connect";
-import { FtlError, httpStatus } from "../../../schema/errors.ts";
+import type { ConnectRouter } from "@connectrpc/connect";
+import { FtlError } from "../../../schema/errors.ts";
 import { DurableService } from "../../../schema/proto/xyz/block/ftl/v1/durable_pb.ts";
-import { messageOf } from "../../base/failure.ts";
 import type { Admin } from "./admin.ts";
 import { cancelCall, getCall, listCalls, retryCall } from "./calls.ts";
 import { listJobs, runJob } from "./cron-jobs.ts";
@@ -12,16 +11,11 @@ export function adminRoutes(router: ConnectRouter, admin: Admin): void {
   const route =
     <Request extends object, Response>(handle: (admin: Admin, request: Request) => Promise<Response>) =>
     async (request: Request): Promise<Response> => {
-      try {
-        // The store cannot hold it, and would fail the commit that other work shares.
-        if (Object.values(request).some((value) => typeof value === "string" && value.includes("\0"))) {
-          throw new FtlError("invalid_argument", "a name cannot contain NUL");
-        }
-        return await handle(admin, request);
-      } catch (error) {
-        const code = error instanceof FtlError ? Object.keys(httpStatus).indexOf(error.code) + 1 : Code.Unavailable;
-        throw new ConnectError(messageOf(error), code);
+      // PostgreSQL's text cannot hold it, and its error would not say so.
+      if (Object.values(request).some((value) => typeof value === "string" && value.includes("\0"))) {
+        throw new FtlError("invalid_argument", "a name cannot contain NUL");
       }
+      return handle(admin, request);
     };
 
   router.service(DurableService, {

@@ -6,7 +6,7 @@ import type { Draft } from "./draft.ts";
 import type { Commit } from "./group-commit.ts";
 import { Inbox, type Read } from "./inbox.ts";
 import type { Finish } from "./queue.ts";
-import { interruptionDelayMs, troubleOf } from "./retry-policy.ts";
+import { interruptionDelayMs, needsIsolation, troubleOf } from "./retry-policy.ts";
 import type { Session } from "./session.ts";
 
 interface Turn {
@@ -25,6 +25,8 @@ interface Parts extends Courier {
 }
 
 const storeRetryMs = 250;
+/** Each is a process, and one crash can cast suspicion on hundreds of messages. */
+const maxIsolated = 16;
 
 const postponed: Finish = {
   apply(draft, mailbox) {
@@ -36,6 +38,7 @@ const postponed: Finish = {
 export class Turns {
   readonly #parts: Parts;
   readonly #turns = new Map<string, Turn>();
+  #isolated = 0;
   #abandoned = false;
 
   constructor(parts: Parts) {
@@ -94,11 +97,16 @@ export class Turns {
     // A deploy, a stop or a pause may have come during the read.
     const queue = agenda.queue(claimed.queue);
     if (!queue || !session.live) return undefined;
+    const trouble = troubleOf(claimed);
+    const isolated = needsIsolation(trouble) ? 1 : 0;
+    if (this.#isolated + isolated > maxIsolated) return postponed;
 
+    this.#isolated += isolated;
     const report = await deliver(this.#parts, queue, claimed, batch);
+    this.#isolated -= isolated;
     inbox.delivered(batch.length, report.passed);
     if (report.last?.cause === "crash") inbox.goSingly(claimed.cursor + batch.length);
-    if (report.last?.cause === "interrupted" && !troubleOf(claimed).catching) {
+    if (report.last?.cause === "interrupted" && !trouble.catching) {
       agenda.rest(queue.name, now() + interruptionDelayMs);
     }
     return settlement(queue, claimed, report);

@@ -34,7 +34,7 @@ export function machine(host: Host, fsm: string): Fsm {
       const queued = (invocation.effects as FsmEffects | undefined)?.next;
       if (queued) throw new FtlError("failed_precondition", `${subject}: next() has already queued ${queued.state}`);
       const next = entering(verb, event);
-      const from = invocation.verb.slice(invocation.verb.indexOf(".") + 1);
+      const from = invocation.verb;
       if (!nextStates(decl, from).includes(next.state)) throw refuseTransition(subject, decl, from, next.state);
       invocation.effects = { next } satisfies FsmEffects;
     },
