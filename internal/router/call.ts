@@ -1,5 +1,6 @@
 import type { ErrorCode } from "../../schema/errors.ts";
 import type { Ref } from "../../schema/model.ts";
+import type { JournalMark } from "../sdk/agents/protocol.ts";
 import type { Envelope } from "../sdk/envelope.ts";
 
 /** A request that the runner binds to the verb's type. Parts that the verb cannot use are left out. */
@@ -22,7 +23,36 @@ export interface HttpHead {
 /** JSON, as UTF-8 bytes or as text. The node passes it on without parsing it. */
 export type Body = Uint8Array | string;
 
+/** Why durable work makes a call. */
+export interface Origin {
+  kind: "subscription" | "async" | "callback" | "fsm" | "cron" | "agent";
+  /** `module.subscription`, `module.fsm` or `module.Agent`. */
+  name?: string;
+  /** An FSM instance's key, or an agent's. */
+  key?: string;
+  /** Counted from 1. */
+  attempt?: number;
+  catching?: true;
+}
+
+/** The agent invocation that waits for a call, directly or through other calls. */
+export interface Holder {
+  /** The name of the agent's mailbox. */
+  agent: string;
+  invocation: string;
+}
+
+/** Times an agent invocation, whose waits do not count. */
+export interface AgentClock {
+  /** Used up before it was last suspended. */
+  spentMs: number;
+  /** No caller waits for it, so its default timeout is that of background work. */
+  unattended: boolean;
+  pausedMs(): number;
+}
+
 export interface Call {
+  /** An agent's method has the name `Agent.method`, and is reached only with `agent`. */
   verb: Ref;
   body: Body;
   requestId: string;
@@ -39,6 +69,11 @@ export interface Call {
   /** Plain JSON that the SDK sees as `Invocation.context`. */
   context?: unknown;
   envelope?: Envelope;
+  origin?: Origin;
+  holder?: Holder;
+  agent?: AgentClock;
+  /** The digest of the manifest to run, which need not be the current one. */
+  deployment?: string;
   /** Set by the ingress: `body` is then the HTTP request's. */
   http?: HttpParts;
 }
@@ -78,6 +113,9 @@ export interface ServiceRequest {
   requestId: string | undefined;
   /** The `envelope` of the call that asks, without credentials. */
   envelope?: Envelope;
+  holder?: Holder;
+  /** Set for an agent's message: the entry that must be committed with it. */
+  journal?: JournalMark;
   args: unknown;
   /** A view into a shared buffer: copy it to keep it for long. */
   body: Uint8Array;

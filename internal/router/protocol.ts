@@ -1,9 +1,10 @@
 import type { Ref, Type } from "../../schema/model.ts";
 import { printType } from "../../schema/text/print-type.ts";
 import type { LogEntry } from "../base/log.ts";
+import type { JournalMark } from "../sdk/agents/protocol.ts";
 import type { Envelope } from "../sdk/envelope.ts";
 import type { SettingValues } from "../sdk/host.ts";
-import type { CallError, HttpHead, HttpParts } from "./call.ts";
+import type { CallError, Holder, HttpHead, HttpParts } from "./call.ts";
 
 // Both ends are the same binary, so these messages may change freely between releases.
 
@@ -30,7 +31,7 @@ export type FromRunner =
   /** Calls of a sequence that will not run. */
   | { t: "skipped"; ids: number[] }
   | ({ t: "call"; id: number; verb: Ref; delegated: boolean } & Lineage)
-  | ({ t: "request"; id: number; service: string; args: unknown } & Lineage)
+  | ({ t: "request"; id: number; service: string; args: unknown; journal?: JournalMark } & Lineage)
   | { t: "log"; entry: LogEntry };
 
 /** What a call inherits from the one that makes it. */
@@ -39,6 +40,7 @@ export interface Lineage {
   depth?: number;
   deadline?: number;
   envelope?: Envelope;
+  holder?: Holder;
 }
 
 export interface CallMessage extends Lineage {
@@ -60,7 +62,7 @@ export interface ResultMessage {
   headers?: Record<string, string>;
 }
 
-/** Every verb of the realm by `module.verb`, for checking a `VerbRef`. `public` ones have a route. */
+/** Every verb of the realm by `module.verb`, for checking a `VerbRef`. `public` ones have a route with no auth. */
 export type VerbDirectory = Record<string, { signature: string; public: boolean }>;
 
 export function signatureOf({ request, response }: { request: Type; response: Type }): string {

@@ -14,11 +14,14 @@ const defaultTimeoutMs = { foreground: 30_000, background: 15 * 60_000 };
 
 export interface RoutedModule {
   schema: Module;
+  /** Its manifest's. */
+  digest?: string;
   supervisor: Supervisor;
 }
 
 interface Destination {
-  verb: Verb;
+  verb: Pick<Verb, "visibility" | "timeoutMs">;
+  isAgent: boolean;
   supervisor: Supervisor;
 }
 
@@ -26,10 +29,13 @@ interface Destination {
 export class Router {
   /** Takes the calls to verbs of other realms. */
   otherRealms: Invoke | undefined;
+  /** Gives a deployment that is not the current one, starting it if need be. Asked for every call to it. */
+  olderVersion: ((digest: string) => Promise<RoutedModule>) | undefined;
   observer: Observer | undefined;
   readonly #log: Log;
   readonly #services = new Map<string, Service>();
   #verbs = new Map<string, Map<string, Destination>>();
+  #digests = new Map<string, string | undefined>();
 
   constructor(log: Log) {
     this.#log = log;
@@ -37,12 +43,13 @@ export class Router {
 
   /** Moves all traffic at once. Calls under way finish where they began. */
   route(modules: RoutedModule[]): void {
-    this.#verbs = new Map(
-      modules.map(({ schema, supervisor }) => [
-        schema.name,
-        new Map(declsOf(schema, "verb").map((verb) => [verb.name, { verb, supervisor }])),
-      ]),
-    );
+    this.#verbs = new Map(modules.map((module) => [module.schema.name, destinationsOf(module)]));
+    this.#digests = new Map(modules.map(({ schema, digest }) => [schema.name, digest]));
+  }
+
+  /** The digest of the manifest that gets the module's calls. */
+  deploymentOf(module: string): string | undefined {
+    return this.#digests.get(module);
   }
 
   offer(services: Record<string, Service>): void {
@@ -65,7 +72,24 @@ export class Router {
 
   #send(call: Call): Promise<Outcome> {
     if (call.verb.realm !== undefined && this.otherRealms) return this.otherRealms(call);
-    const admitted = this.#admit(call);
+    const { deployment } = call;
+    if (deployment === undefined || deployment === this.deploymentOf(call.verb.module)) return this.#sendTo(call);
+    return this.#sendToOlder(call, deployment);
+  }
+
+  async #sendToOlder(call: Call, digest: string): Promise<Outcome> {
+    try {
+      if (!this.olderVersion) throw new Error("this node runs only current deployments");
+      return await this.#sendTo(call, destinationsOf(await this.olderVersion(digest)));
+    } catch (error) {
+      const message = `cannot start the version ${digest.slice(0, 12)} of ${call.verb.module}: ${messageOf(error)}`;
+      this.#log({ level: "error", source: refKey(call.verb), requestId: call.requestId, message });
+      return { ok: false, error: { code: "unavailable", message, cause: "interrupted" } };
+    }
+  }
+
+  #sendTo(call: Call, destinations?: Map<string, Destination>): Promise<Outcome> {
+    const admitted = this.#admit(call, destinations);
     if ("code" in admitted) return Promise.resolve({ ok: false, error: admitted });
     return admitted.supervisor.call(call, timeoutOf(admitted.verb, call));
   }
@@ -87,7 +111,7 @@ export class Router {
 
   /** Serves what a runner of `module` asks for. */
   async answer(module: string, ask: Ask, body: Uint8Array, runnerGone: AbortSignal): Promise<Answer> {
-    const { requestId, envelope } = ask;
+    const { requestId, envelope, holder } = ask;
     if (ask.t === "call") {
       const outcome = await this.invoke({
         verb: ask.verb,
@@ -97,10 +121,21 @@ export class Router {
         depth: (ask.depth ?? 0) + 1,
         deadline: ask.deadline,
         envelope,
+        holder,
       });
       return outcome.ok ? { body: outcome.body, headers: outcome.headers } : { error: outcome.error };
     }
-    const request = { module, requestId, envelope: withoutCredentials(envelope), args: ask.args, body, runnerGone };
+    const { args, journal } = ask;
+    const request = {
+      module,
+      requestId,
+      envelope: withoutCredentials(envelope),
+      holder,
+      journal,
+      args,
+      body,
+      runnerGone,
+    };
     const end = this.observer?.service(ask.service, request);
     const answer = await this.#serve(ask.service, request);
     end?.(answer.error);
@@ -120,9 +155,9 @@ export class Router {
     }
   }
 
-  #admit(call: Call): Destination | CallError {
-    const destination = this.#verbs.get(call.verb.module)?.get(call.verb.name);
-    if (!destination) return this.#unknown(call);
+  #admit(call: Call, destinations = this.#verbs.get(call.verb.module)): Destination | CallError {
+    const destination = destinations?.get(call.verb.name);
+    if (!destination || (destination.isAgent && !call.agent)) return this.#unknown(call);
     if (destination.verb.visibility === "private" && call.caller !== undefined && call.caller !== call.verb.module) {
       return { code: "permission_denied", message: `${refKey(call.verb)} is private: ${call.caller} cannot call it` };
     }
@@ -133,14 +168,29 @@ export class Router {
     return destination;
   }
 
-  #unknown({ verb, caller, http }: Call): CallError {
-    const known = [...this.#verbs].flatMap(([module, verbs]) => [...verbs.keys()].map((name) => `${module}.${name}`));
+  #unknown({ verb, caller, http, agent }: Call): CallError {
+    if (agent) return { code: "not_found", message: `there is no agent method ${refKey(verb)}` };
+    const known = [...this.#verbs].flatMap(([module, verbs]) =>
+      [...verbs].flatMap(([name, { isAgent }]) => (isAgent ? [] : `${module}.${name}`)),
+    );
     // Only the operator may learn the names of other verbs.
     const hint = caller === undefined && !http && didYouMean(refKey(verb), known);
     return { code: "not_found", message: `there is no verb ${refKey(verb)}${hint ? `; ${hint}` : ""}` };
   }
 }
 
-function timeoutOf(verb: Verb, call: Call): number {
-  return verb.timeoutMs ?? (call.background ? defaultTimeoutMs.background : defaultTimeoutMs.foreground);
+function destinationsOf({ schema, supervisor }: RoutedModule): Map<string, Destination> {
+  const destinations = new Map<string, Destination>();
+  for (const verb of declsOf(schema, "verb")) destinations.set(verb.name, { verb, isAgent: false, supervisor });
+  for (const { name, visibility, methods } of declsOf(schema, "agent")) {
+    for (const { name: method, timeoutMs } of methods) {
+      destinations.set(`${name}.${method}`, { verb: { visibility, timeoutMs }, isAgent: true, supervisor });
+    }
+  }
+  return destinations;
+}
+
+function timeoutOf(verb: Destination["verb"], call: Call): number {
+  const unattended = call.agent?.unattended ?? call.background;
+  return verb.timeoutMs ?? (unattended ? defaultTimeoutMs.background : defaultTimeoutMs.foreground);
 }

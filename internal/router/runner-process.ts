@@ -93,7 +93,7 @@ export class RunnerProcess {
 
   call(call: Call, timeoutMs: number, waitMs = 0): Promise<Outcome> {
     return new Promise((settle) => {
-      const own = Date.now() + waitMs + timeoutMs;
+      const own = Date.now() + waitMs + timeoutMs - (call.agent?.spentMs ?? 0);
       const deadline = call.deadline !== undefined && call.deadline < own ? call.deadline : own;
       const pending = { call, deadline, timeoutMs: deadline === own ? timeoutMs : 0, expiredAt: undefined, settle };
       const id = this.#pending.add(pending);
@@ -123,8 +123,11 @@ export class RunnerProcess {
   }
 
   #deliver(id: number, { call, deadline }: PendingCall): void {
-    const { verb, requestId, depth, context, envelope, http, body } = call;
-    this.#outbox.send({ t: "call", id, verb: verb.name, requestId, deadline, depth, context, envelope, http }, body);
+    const { verb, requestId, depth, context, envelope, holder, http, body } = call;
+    this.#outbox.send(
+      { t: "call", id, verb: verb.name, requestId, deadline, depth, context, envelope, holder, http },
+      body,
+    );
   }
 
   #transmit(frame: unknown): void {
@@ -177,6 +180,7 @@ export class RunnerProcess {
 
   #overdue(id: number, pending: PendingCall, now: number): void {
     if (pending.expiredAt === undefined) {
+      if (now < pending.deadline + (pending.call.agent?.pausedMs() ?? 0)) return;
       pending.expiredAt = now;
       const error = timedOut(pending);
       if (!this.#loaded) {

@@ -35,6 +35,10 @@ export class Supervisor {
     this.started = this.#run();
   }
 
+  get callsInFlight(): number {
+    return (this.#runner?.callsInFlight ?? 0) + this.#isolated.size;
+  }
+
   status(): RunnerStatus {
     const state = this.#runner?.loaded ? "serving" : this.#error === undefined ? "starting" : "failing";
     const error = state === "failing" ? this.#error : undefined;

@@ -9,6 +9,8 @@ export class RunningCall implements Invocation {
   effects: unknown;
   envelope: Envelope | undefined;
   finished = false;
+  /** An agent invocation's deadline moves while it waits, so its calls do not inherit it. */
+  pausable = false;
   onFinish: ((succeeded: boolean) => void) | undefined;
   #abort: AbortController | undefined;
 
@@ -39,9 +41,10 @@ export class RunningCall implements Invocation {
 
   /** Work that a verb leaves running after its answer keeps the request id, but not the deadline. */
   lineage(): Lineage {
-    const { requestId, depth, deadline } = this.message;
+    const { requestId, depth, deadline, holder } = this.message;
     const leftRunning = this.finished && !this.#abort?.signal.aborted;
-    return { requestId, depth, envelope: this.envelope, deadline: leftRunning ? undefined : deadline };
+    if (leftRunning) return { requestId, depth, envelope: this.envelope };
+    return { requestId, depth, envelope: this.envelope, holder, deadline: this.pausable ? undefined : deadline };
   }
 
   #controller(): AbortController {

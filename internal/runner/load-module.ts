@@ -1,6 +1,6 @@
 import { join } from "node:path";
 import { Codecs } from "../../schema/codec/codecs.ts";
-import { declsOf, type Module } from "../../schema/model.ts";
+import { declsOf, type Module, type Realm } from "../../schema/model.ts";
 import { TypeIndex } from "../../schema/type-index.ts";
 import { bundleFile, filesFolder, type ModuleSchema, schemaFile } from "../artefact/manifest.ts";
 import type * as AgentApi from "../sdk/api/agents.ts";
@@ -26,10 +26,10 @@ export interface LoadOptions {
 
 /** Runs the bundle, supplying "ftl" and the modules that it imports, and returns a handler for each verb. */
 export async function loadModule({ files, link, targets, settings }: LoadOptions): Promise<Map<string, Handler>> {
-  const { module, imports }: ModuleSchema = JSON.parse(files.text(schemaFile));
+  const { module, imports, realms = [] }: ModuleSchema & { realms?: Realm[] } = JSON.parse(files.text(schemaFile));
   const host: Host = {
     module,
-    codecs: new Codecs(new TypeIndex([module, ...imports]), { verbRefs: targets }),
+    codecs: new Codecs(new TypeIndex([module, ...imports], realms), { verbRefs: targets }),
     filesDir: join(files.dir, filesFolder),
     settings,
     invocation: () => link.current.getStore(),
@@ -56,6 +56,13 @@ export async function loadModule({ files, link, targets, settings }: LoadOptions
       supply("ftl", sdk);
       supply("ftl/builtin", {});
       for (const imported of imports) supply(`ftl/${imported.name}`, stubsOf(imported, host, targets));
+      for (const realm of realms) {
+        for (const { name } of realm.modules) {
+          // The index's copy names its types with their realm.
+          const qualified = host.codecs.index.module(name, realm.name) as Module;
+          supply(`ftl/@${realm.name}/${name}`, stubsOf(qualified, host, targets, realm.name));
+        }
+      }
       // From the bytes that were checked: the file could change before a second read.
       build.module(bundleId, () => ({ contents: files.text(bundleFile), loader: "js" }));
     },
@@ -66,18 +73,18 @@ export async function loadModule({ files, link, targets, settings }: LoadOptions
   for (const verb of declsOf(module, "verb")) {
     const run = verbs[verb.name];
     if (typeof run !== "function") throw new Error(`the bundle has no function for the verb ${verb.name}`);
-    targets.register(run, module.name, verb);
+    targets.register(run, { module: module.name, name: verb.name }, verb);
     handlers.set(verb.name, handlerFor(verb, run, host.codecs));
   }
   return handlers;
 }
 
-function stubsOf(module: Module, host: Host, targets: VerbTargets): Record<string, unknown> {
+function stubsOf(module: Module, host: Host, targets: VerbTargets, realm?: string): Record<string, unknown> {
   const stubs: Record<string, unknown> = {};
   for (const decl of module.decls) {
     if (decl.kind === "verb") {
       const stub = (request: unknown): Promise<unknown> => callVerb(host, targets.of(stub), request);
-      targets.register(stub, module.name, decl);
+      targets.register(stub, { module: module.name, name: decl.name, ...(realm && { realm }) }, decl);
       stubs[decl.name] = stub;
     } else if (decl.kind === "topic") {
       stubs[decl.name] = Object.freeze({ module: module.name, name: decl.name });

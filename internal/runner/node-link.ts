@@ -4,6 +4,7 @@ import type { LogEntry } from "../base/log.ts";
 import type { CallError } from "../router/call.ts";
 import type { Outbox } from "../router/channel.ts";
 import type { FromRunner, ToRunner } from "../router/protocol.ts";
+import type { JournalMark } from "../sdk/agents/protocol.ts";
 import type { VerbTarget } from "../sdk/host.ts";
 import type { RunningCall } from "./invocation.ts";
 
@@ -46,9 +47,9 @@ export class NodeLink {
     return this.#reply(id);
   }
 
-  request(service: string, args: unknown, body?: string): Promise<Reply> {
+  request(service: string, args: unknown, body?: string, journal?: JournalMark): Promise<Reply> {
     const id = this.#nextId++;
-    this.#outbox.send({ t: "request", id, service, args, ...this.current.getStore()?.lineage() }, body);
+    this.#outbox.send({ t: "request", id, service, args, journal, ...this.current.getStore()?.lineage() }, body);
     return this.#reply(id);
   }
 

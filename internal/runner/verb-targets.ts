@@ -10,8 +10,12 @@ export class VerbTargets implements VerbRefHooks {
   /** A reference made while the bundle loads cannot be resolved until its verbs are known. */
   readonly #referents = new WeakMap<object, unknown>();
 
-  register(value: object, module: string, { name, request, response }: Verb): void {
-    this.#targets.set(value, { ref: { module, name }, request, response, delegated: false });
+  /** The signatures of the verbs of other realms that the module was built against. */
+  readonly #external = new Map<string, string>();
+
+  register(value: object, ref: Ref, { request, response }: Verb): void {
+    this.#targets.set(value, { ref, request, response, delegated: false });
+    if (ref.realm !== undefined) this.#external.set(refKey(ref), signatureOf({ request, response }));
   }
 
   of(value: unknown): VerbTarget {
@@ -41,12 +45,15 @@ export class VerbTargets implements VerbRefHooks {
 
   decode(ref: Ref, type: Type & { kind: "verb" }, http: boolean): unknown {
     const key = refKey(ref);
-    const listed = Object.hasOwn(this.directory, key) ? this.directory[key] : undefined;
+    const signature = this.#external.get(key);
+    const own = Object.hasOwn(this.directory, key) ? this.directory[key] : undefined;
+    const listed = signature === undefined ? own : { signature, public: false };
     // One answer for both, so that the public cannot probe for private verbs.
-    if (!listed || (http && !listed.public)) throw new Error(`there is no verb ${key}${http ? " with a route" : ""}`);
+    if (!listed || (http && !listed.public))
+      throw new Error(`there is no verb ${key}${http ? " with an open route" : ""}`);
     const expected = signatureOf(type);
     if (listed.signature !== expected) throw new Error(`expected a ${expected}, but ${key} is a ${listed.signature}`);
-    const reference = Object.freeze({ module: ref.module, name: ref.name });
+    const reference = Object.freeze({ ...ref });
     this.#targets.set(reference, { ref, request: type.request, response: type.response, delegated: true });
     return reference;
   }

@@ -47,4 +47,6 @@ export interface VerbTarget {
 export interface SettingValues {
   config: Record<string, string>;
   secrets: Record<string, string>;
+  /** What takes the place of `config` inside the agents that have their own. */
+  agents?: Record<string, Record<string, string>>;
 }

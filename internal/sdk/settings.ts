@@ -29,7 +29,7 @@ function whenChanged<T, U>(source: () => T, derive: (value: T) => U): () => U {
 // These are plain errors, not `FtlError`s, whose message would reach the public.
 function reader<T>(host: Host, kind: "config" | "secret", name: string, options?: { default?: T }): () => T {
   const currentText = (): string | undefined => {
-    const texts = host.settings()[kind === "config" ? "config" : "secrets"];
+    const texts = kind === "config" ? configOf(host) : host.settings().secrets;
     return Object.hasOwn(texts, name) ? texts[name] : undefined;
   };
   return whenChanged(currentText, (text) => {
@@ -43,6 +43,13 @@ function reader<T>(host: Host, kind: "config" | "secret", name: string, options?
     const command = `ftl ${kind} set ${key}${kind === "config" ? " VALUE" : ""}`;
     throw new Error(`the ${kind} ${key} has no value; set it with: ${command}`);
   });
+}
+
+function configOf(host: Host): Record<string, string> {
+  const { config, agents } = host.settings();
+  if (!agents) return config;
+  const [agent = "", method] = host.invocation()?.verb.split(".") ?? [];
+  return (method !== undefined && Object.hasOwn(agents, agent) && agents[agent]) || config;
 }
 
 function shippedFile(host: Host, name: string): Api.ModuleFile {
