@@ -47,7 +47,8 @@ export function startDurable({ now = Date.now, retentionMs = defaultRetentionMs,
   const { commit } = dispatcher;
   const store = parts.store.mailboxes;
   const stopping = new AbortController();
-  const pruneNow = (): Promise<void> => prune({ store, commit, now, retentionMs, stopped: stopping.signal });
+  const pruneNow = (): Promise<void> =>
+    prune({ store, records: parts.store.records, commit, now, retentionMs, stopped: stopping.signal });
   let catalog = new Catalog([], {});
   let previous = catalog;
   let checkCall = outsideCallCheck(catalog);

@@ -1,10 +1,12 @@
 import type { MailboxStore } from "../store/mailboxes.ts";
+import type { RecordStore } from "../store/records.ts";
 import type { Commit } from "./dispatch/group-commit.ts";
 import { listAll } from "./listing.ts";
 import { topicPrefix } from "./pubsub.ts";
 
 interface Parts {
   store: MailboxStore;
+  records: RecordStore;
   commit: Commit;
   now(): number;
   retentionMs: number;
@@ -13,10 +15,11 @@ interface Parts {
 
 /** Small steps, because live work shares their commits. */
 const mailboxesPerStep = 200;
-const eventsPerStep = 2000;
+const rowsPerStep = 2000;
 
-/** Removes finished work that is past its retention. Several nodes may do so at once. */
+/** Removes finished work that is past its retention, and expired records. Several nodes may do so at once. */
 export async function prune(parts: Parts): Promise<void> {
+  for (let more = true; more && !parts.stopped.aborted; ) more = await parts.records.prune(parts.now(), rowsPerStep);
   await pruneMailboxes(parts);
   for (const log of await listAll(parts.store, topicPrefix)) await pruneEvents(parts, log.name, log.cursor);
 }
@@ -41,8 +44,8 @@ async function pruneEvents(
   log: string,
   from: number,
 ): Promise<void> {
-  for (let after = from; !stopped.aborted; after += eventsPerStep) {
-    const old = await store.lastBefore({ log, after, through: after + eventsPerStep }, now() - retentionMs);
+  for (let after = from; !stopped.aborted; after += rowsPerStep) {
+    const old = await store.lastBefore({ log, after, through: after + rowsPerStep }, now() - retentionMs);
     if (old === undefined) return;
     const reached = await commit({
       sources: [log],
@@ -56,6 +59,6 @@ async function pruneEvents(
         return through;
       },
     });
-    if (reached < after + eventsPerStep) return;
+    if (reached < after + rowsPerStep) return;
   }
 }

@@ -5,14 +5,14 @@ const deployment = (module, id, artefacts = [id]) => ({ id, module, manifest: id
 const change = (from, add, remove = []) => ({ from, realm: "shop", policy: { quotas: {} }, add, remove });
 
 describe.each(storeKinds)("deployments on %s", (kind) => {
-  test("keeps the first bytes stored under a digest", async () => {
+  test("keeps the last bytes stored under a digest", async () => {
     const { deployments } = await freshStore(kind);
     const bytes = Uint8Array.from({ length: 256 }, (_, index) => index);
+    await deployments.putArtefacts([{ digest: "a", bytes: new Uint8Array([1]) }]);
     await deployments.putArtefacts([
       { digest: "a", bytes },
       { digest: "empty", bytes: new Uint8Array() },
     ]);
-    await deployments.putArtefacts([{ digest: "a", bytes: new Uint8Array([1]) }]);
     await deployments.putArtefacts([]);
     expect([...(await deployments.artefact("a"))]).toEqual([...bytes]);
     expect(await deployments.artefact("empty")).toHaveLength(0);

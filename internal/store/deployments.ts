@@ -33,7 +33,7 @@ export interface Switch {
 
 export interface DeploymentStore {
   missingArtefacts(digests: string[]): Promise<string[]>;
-  /** Stores all in one commit. A digest that is already there is left alone. */
+  /** Stores all in one commit. A digest that is already there gets the new bytes, which repairs a damaged copy. */
   putArtefacts(artefacts: { digest: string; bytes: Uint8Array }[]): Promise<void>;
   artefact(digest: string): Promise<Uint8Array | undefined>;
   /** Cheap enough to poll. */

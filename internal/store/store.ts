@@ -1,12 +1,14 @@
 import { Failure } from "../base/failure.ts";
 import type { DeploymentStore } from "./deployments.ts";
 import type { MailboxStore } from "./mailboxes.ts";
+import type { RecordStore } from "./records.ts";
 import type { SessionStore } from "./sessions.ts";
 
 /** Everything that a cluster keeps. A write has reached the disk by the time its promise resolves. */
 export interface Store {
   deployments: DeploymentStore;
   mailboxes: MailboxStore;
+  records: RecordStore;
   sessions: SessionStore;
   close(): Promise<void>;
 }

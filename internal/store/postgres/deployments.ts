@@ -19,7 +19,8 @@ export function postgresDeployments(sql: Sql): DeploymentStore {
       await sql.batch(
         sorted.map(
           ({ digest, bytes }) =>
-            sql`insert into ftl_artefacts values (${digest}, ${Date.now()}, ${bytes}) on conflict do nothing`,
+            sql`insert into ftl_artefacts values (${digest}, ${Date.now()}, ${bytes})
+                on conflict (digest) do update set stored_at = excluded.stored_at, bytes = excluded.bytes`,
         ),
       );
     },

@@ -51,4 +51,15 @@ export const migrations: readonly string[] = [
      client text not null,
      expires_at timestamptz not null
    );`,
+
+  // 3: records
+  `create table ftl_records (
+     space text collate "C" not null,
+     key text collate "C" not null,
+     expires_at bigint,
+     value text not null,
+     primary key (space, key)
+   );
+   create index ftl_records_expiry on ftl_records (expires_at) where expires_at is not null;
+   create table ftl_record_spaces (space text collate "C" primary key, version bigint not null);`,
 ];

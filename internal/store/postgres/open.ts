@@ -5,6 +5,7 @@ import { pendingMigrations, type Store } from "../store.ts";
 import { postgresDeployments } from "./deployments.ts";
 import { postgresMailboxes } from "./mailboxes.ts";
 import { migrations } from "./migrations.ts";
+import { postgresRecords } from "./records.ts";
 import { postgresSessions } from "./sessions.ts";
 
 /** The bytes of "ftl". Every release must take the same lock. */
@@ -44,6 +45,7 @@ export async function openPostgres(url: string, log: Log): Promise<Store> {
   return {
     deployments: postgresDeployments(sql),
     mailboxes: postgresMailboxes(sql),
+    records: postgresRecords(sql),
     sessions: postgresSessions(heartbeat, client),
     async close() {
       await Promise.all([sql.end({ timeout: 2 }), heartbeat.end({ timeout: 2 })]);

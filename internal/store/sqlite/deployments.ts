@@ -25,7 +25,7 @@ export function sqliteDeployments(db: Connection): DeploymentStore {
     putArtefacts: (artefacts) =>
       db.write([
         {
-          sql: "insert into artefacts values (?, ?, ?) on conflict do nothing",
+          sql: "insert or replace into artefacts values (?, ?, ?)",
           each: artefacts.map(({ digest, bytes }) => [digest, Date.now(), bytes]),
         },
       ]),

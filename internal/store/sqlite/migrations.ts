@@ -45,4 +45,15 @@ export const migrations: readonly string[] = [
      body text not null,
      primary key (log, seq)
    ) strict;`,
+
+  // 3: records
+  `create table records (
+     space text not null,
+     key text not null,
+     expires_at integer,
+     value text not null,
+     primary key (space, key)
+   ) strict;
+   create index records_expiry on records (expires_at) where expires_at is not null;
+   create table record_spaces (space text primary key, version integer not null) strict;`,
 ];

@@ -7,6 +7,7 @@ import { Connection } from "./connection.ts";
 import { sqliteDeployments } from "./deployments.ts";
 import { sqliteMailboxes } from "./mailboxes.ts";
 import { migrations } from "./migrations.ts";
+import { sqliteRecords } from "./records.ts";
 import { sqliteSessions } from "./sessions.ts";
 
 /** With no folder the store lives in memory. */
@@ -31,6 +32,7 @@ export async function openSqlite(dataDir: string | undefined, log: Log): Promise
   return {
     deployments: sqliteDeployments(db),
     mailboxes: sqliteMailboxes(db),
+    records: sqliteRecords(db),
     sessions: sqliteSessions(db),
     close: () => db.close(),
   };
