@@ -21,8 +21,10 @@ export function readSource(path: string, label: string): Source | undefined {
 
 /** The same text whether it was saved as UTF-8 or UTF-16, with or without a byte-order mark, with any line ends. */
 export function decodeSource(bytes: Uint8Array, label: string): Source {
-  const source = { label, text: decode(bytes, label).replace(/\r{1,2}\n|\r/g, "\n") };
-  const marker = /^(<{7}|>{7})( |$)/m.exec(source.text);
+  // `includes` spares a large file two slow passes, which is a good part of `ftl secret get`.
+  const text = decode(bytes, label);
+  const source = { label, text: text.includes("\r") ? text.replace(/\r{1,2}\n|\r/g, "\n") : text };
+  const marker = (text.includes("<") || text.includes(">")) && /^(<{7}|>{7})( |$)/m.exec(source.text);
   if (marker) {
     const place = placeOf(source, marker.index);
     throw new Failure(`${place}: the file holds merge-conflict markers`, "resolve the conflict, and remove them");
@@ -47,7 +49,7 @@ function decode(bytes: Uint8Array, label: string): string {
     throw new Failure(`${place}: this line is not ${encoding.toUpperCase()} text`, hint);
   }
   if (text.includes("\0")) throw new Failure(`${label} is not UTF-8 or UTF-16 text`, hint);
-  return text.replace(/^\ufeff+/, "");
+  return text.startsWith("\ufeff") ? text.slice(1) : text;
 }
 
 /** Without a mark, UTF-16 shows in the zero byte of the first character, which is ASCII in all our formats. */

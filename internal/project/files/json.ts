@@ -6,14 +6,15 @@ import { placeOf, type Source } from "../../base/text-file.ts";
 export function parseJson(source: Source): unknown {
   let value: unknown;
   try {
-    value = parseExactJson(source.text);
+    value = JSON.parse(source.text);
   } catch {
     const { offset, problem } = firstMistake(source.text);
     throw new Failure(`${placeOf(source, offset)}: invalid JSON: ${problem}`);
   }
-  // A file as we write it has no repeats, and comparing is far quicker than looking.
-  if (formatJson(value) !== source.text) refuseRepeatedKeys(source);
-  return value;
+  // If writing it gives the same text, nothing was dropped or rounded, and that is far quicker to see than to search.
+  if (formatJson(value) === source.text) return value;
+  refuseRepeatedKeys(source);
+  return parseExactJson(source.text);
 }
 
 /** A merge that kept both sides leaves these, and `JSON.parse` would drop the first in silence. */
