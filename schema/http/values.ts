@@ -1,0 +1,30 @@
+import { builtinArgs } from "../builtin.ts";
+import type { Type } from "../model.ts";
+import type { Shape, TypeIndex } from "../type-index.ts";
+
+/** What a type stands for when it is present. */
+export function presentShape(type: Type, index: TypeIndex): Shape {
+  return index.resolve(index.unwrapOptional(type).type);
+}
+
+export function isRequired(written: Type, index: TypeIndex): boolean {
+  const { type, nothing } = index.unwrapOptional(written);
+  return nothing === undefined && type.kind !== "unit" && type.kind !== "any";
+}
+
+/** One piece of text can fill it. */
+export function isScalar(type: Type, index: TypeIndex): boolean {
+  const shape = presentShape(type, index);
+  if (shape.kind === "enum") return shape.style === "value";
+  return ["int", "float", "string", "bool", "time", "bytes"].includes(shape.kind);
+}
+
+/** A key of a query or a header can fill it. */
+export function isScalarOrList(type: Type, index: TypeIndex): boolean {
+  const shape = presentShape(type, index);
+  return isScalar(shape.kind === "array" ? shape.element : type, index);
+}
+
+export function isPrincipal(type: Type, index: TypeIndex): boolean {
+  return builtinArgs(index.unwrapOptional(type).type, "Principal") !== undefined;
+}
