@@ -1,3 +1,16 @@
 import type { Group } from "./command.ts";
 
-export const realmCommands: Group["commands"] = {};
+export const realmCommands: Group["commands"] = {
+  realm: {
+    description: "Call other projects' clusters, and let them call this one",
+    commands: {
+      add: () => import("./realm/add.ts"),
+      update: () => import("./realm/update.ts"),
+      list: () => import("./realm/list.ts"),
+      remove: () => import("./realm/remove.ts"),
+      grant: () => import("./realm/grant.ts"),
+      grants: () => import("./realm/grants.ts"),
+      revoke: () => import("./realm/revoke.ts"),
+    },
+  },
+};

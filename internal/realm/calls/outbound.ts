@@ -1,0 +1,76 @@
+import { FtlError } from "../../../schema/errors.ts";
+import { refKey } from "../../../schema/model.ts";
+import { messageOf } from "../../base/failure.ts";
+import type { Call, Outcome } from "../../router/call.ts";
+import { arriving, leaving } from "./border.ts";
+import type { Catalog } from "./catalog.ts";
+import { callRemote, type Remote } from "./remote.ts";
+import { callPath, failed } from "./wire.ts";
+
+export interface OutboundOptions {
+  /** A global config value or secret, as text. */
+  setting(kind: "config" | "secret", name: string): Promise<string | undefined>;
+  maxBodyBytes: number;
+}
+
+/** Calls the verbs of other realms. */
+export class Outbound {
+  /** A secret may come from a slow provider, so what was read is kept until it fails or the settings change. */
+  readonly #remotes = new Map<string, Promise<Remote>>();
+
+  constructor(private readonly options: OutboundOptions) {}
+
+  forgetSettings(): void {
+    this.#remotes.clear();
+  }
+
+  async call(call: Call, catalog: Catalog): Promise<Outcome> {
+    const realm = call.verb.realm ?? "";
+    const used = catalog.used(call.verb, call.caller);
+    if (!used) return failed("not_found", `no deployed module imports ${refKey(call.verb)}`);
+    let outcome: Outcome;
+    try {
+      const remote = await this.#remote(realm);
+      const sent = used.request ? { ...call, body: used.request(call.body, leaving(catalog.realm)) } : call;
+      outcome = await callRemote(remote, sent, used.verb.responseHeaders);
+    } catch (error) {
+      this.#remotes.delete(realm);
+      return failed(error instanceof FtlError ? error.code : "invalid_argument", messageOf(error));
+    }
+    if (!outcome.ok && outcome.error.code === "unauthenticated") this.#remotes.delete(realm);
+    if (!outcome.ok || !used.response) return outcome;
+    try {
+      const rename = arriving({ home: catalog.realm, sender: realm, unnamed: realm }, catalog.offers);
+      return { ...outcome, body: Buffer.from(used.response(outcome.body, rename)) };
+    } catch (error) {
+      return failed("internal", `the answer of ${refKey(call.verb)} is refused: ${messageOf(error)}`);
+    }
+  }
+
+  #remote(realm: string): Promise<Remote> {
+    const remote = this.#remotes.get(realm) ?? this.#locate(realm);
+    this.#remotes.set(realm, remote);
+    return remote;
+  }
+
+  async #locate(realm: string): Promise<Remote> {
+    const { setting, maxBodyBytes } = this.options;
+    const [endpointName, tokenName] = [`${realm}-realm-endpoint`, `${realm}-realm-token`];
+    const [endpoint, secret] = await Promise.all([setting("config", endpointName), setting("secret", tokenName)]).catch(
+      (error: unknown) => {
+        throw new FtlError("unavailable", `the settings of the realm ${realm} cannot be read: ${messageOf(error)}`);
+      },
+    );
+    const url = URL.parse(endpoint ?? "");
+    if (!url || !/^https?:$/.test(url.protocol)) {
+      const problem = endpoint
+        ? `${endpointName} is not an http:// or https:// URL`
+        : `the realm ${realm} has no endpoint`;
+      throw new FtlError("failed_precondition", `${problem}; set its ingress with ftl config set ${endpointName} URL`);
+    }
+    const token = secret?.trim();
+    if (token && /[^!-~]/.test(token))
+      throw new FtlError("failed_precondition", `${tokenName} holds more than a token`);
+    return { realm, url: url.origin + url.pathname.replace(/\/+$/, "") + callPath, token, maxBodyBytes };
+  }
+}

@@ -1,0 +1,111 @@
+import { create, fromBinary, toBinary } from "@bufbuild/protobuf";
+import { type ErrorCode, isErrorCode } from "../../../schema/errors.ts";
+import { CallRequestSchema, CallResponseSchema } from "../../../schema/proto/xyz/block/ftl/v1/verb_pb.ts";
+import { systemCode } from "../../base/failure.ts";
+import type { Call, CallError, Outcome } from "../../router/call.ts";
+import { headerProblem, pickHeaders } from "../../sdk/envelope.ts";
+import { depthHeader, failed, fromMetadata, readUpTo, requestIdHeader, timeoutHeader, toMetadata } from "./wire.ts";
+
+export interface Remote {
+  realm: string;
+  url: string;
+  token: string | undefined;
+  maxBodyBytes: number;
+}
+
+const defaultTimeoutMs = { foreground: 30_000, background: 15 * 60_000 };
+const maxTimerMs = 2 ** 31 - 1;
+const utf8 = new TextDecoder();
+
+/** Sends a call to another realm's ingress. Of the headers that come back, only `responseHeaders` are kept. */
+export async function callRemote(remote: Remote, call: Call, responseHeaders: string[] | undefined): Promise<Outcome> {
+  const allowed = defaultTimeoutMs[call.background ? "background" : "foreground"];
+  const left = call.deadline === undefined ? allowed : Math.min(call.deadline - Date.now(), maxTimerMs);
+  if (left <= 0) return failed("deadline_exceeded", `the deadline passed before the realm ${remote.realm} was called`);
+  // The remote's deadline falls before we stop waiting, and that before our caller's. So a slow verb reports
+  // deadline_exceeded itself, silence means that the remote is down, and the caller has time to hear either.
+  const margin = Math.min(left / 10, 250);
+  const headers: Record<string, string> = {
+    "content-type": "application/proto",
+    "connect-protocol-version": "1",
+    [timeoutHeader]: String(Math.ceil(left - 2 * margin)),
+    [requestIdHeader]: call.requestId,
+    [depthHeader]: String(call.depth ?? 0),
+  };
+  if (remote.token) headers.authorization = `Bearer ${remote.token}`;
+  if (call.envelope?.trace) headers.traceparent = call.envelope.trace;
+  const message = create(CallRequestSchema, {
+    metadata: toMetadata(call.envelope?.headers),
+    verb: { module: call.verb.module, name: call.verb.name },
+    body: typeof call.body === "string" ? Buffer.from(call.body) : call.body,
+  });
+
+  const silence = new AbortController();
+  const timer = setTimeout(() => silence.abort(), left - margin);
+  try {
+    const body = toBinary(CallRequestSchema, message);
+    const init = { method: "POST", headers, body, signal: silence.signal, redirect: "manual", timeout: false } as const;
+    const response = await fetch(remote.url, init);
+    const bytes = await readUpTo(response, remote.maxBodyBytes);
+    if (!bytes)
+      return failed(
+        "resource_exhausted",
+        `the answer of the realm ${remote.realm} is larger than ${remote.maxBodyBytes} bytes`,
+      );
+    const answered = response.status === 200 && response.headers.get("content-type")?.startsWith("application/proto");
+    return (
+      (answered && readAnswer(bytes, responseHeaders)) || {
+        ok: false,
+        error: readRefusal(remote, response.status, bytes),
+      }
+    );
+  } catch (error) {
+    // The address stays out of the message, which a verb may pass on to the public.
+    const reason = silence.signal.aborted
+      ? `no answer in ${Math.round(left - margin)} ms`
+      : (systemCode(error) ?? "the connection failed");
+    return failed("unavailable", `the realm ${remote.realm} cannot be reached: ${reason}`);
+  } finally {
+    clearTimeout(timer);
+  }
+}
+
+function readAnswer(bytes: Uint8Array, declared: string[] | undefined): Outcome | undefined {
+  try {
+    const { response, metadata } = fromBinary(CallResponseSchema, bytes);
+    const sent = declared && fromMetadata(metadata);
+    const headers = pickHeaders(declared, (name) => {
+      const value = sent?.get(name);
+      return value === undefined || headerProblem(name, value) ? undefined : value;
+    });
+    if (response.case !== "error") return response.value && { ok: true, body: response.value, headers };
+    const { code, message } = response.value;
+    return { ok: false, error: { code: isErrorCode(code) ? code : "unknown", message }, headers };
+  } catch {
+    return undefined;
+  }
+}
+
+function readRefusal({ realm, token }: Remote, status: number, bytes: Uint8Array): CallError {
+  const error = connectError(bytes);
+  if (error?.code === "unauthenticated") {
+    const problem = token ? `refuses the token in ${realm}-realm-token` : "needs a token";
+    const advice = `get one from its ftl realm grant, and set it with ftl secret set ${realm}-realm-token`;
+    return { code: error.code, message: `the realm ${realm} ${problem}; ${advice}` };
+  }
+  if (error) return { code: error.code, message: `the realm ${realm} refused the call: ${error.message}` };
+  if ([429, 502, 503, 504].includes(status)) {
+    return { code: "unavailable", message: `the realm ${realm} cannot be reached: HTTP ${status}` };
+  }
+  const message = `${realm}-realm-endpoint is not the ingress of a realm: it answered HTTP ${status}, but no call`;
+  return { code: status === 404 ? "unimplemented" : "unknown", message };
+}
+
+function connectError(bytes: Uint8Array): { code: ErrorCode; message: string } | undefined {
+  try {
+    const { code, message } = JSON.parse(utf8.decode(bytes));
+    return isErrorCode(code) ? { code, message: String(message ?? code) } : undefined;
+  } catch {
+    return undefined;
+  }
+}
