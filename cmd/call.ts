@@ -57,7 +57,7 @@ export default command({
   },
 });
 
-function verbRef(text: string): Ref {
+export function verbRef(text: string): Ref {
   const ref = parseRef(text);
   if (!ref) throw new UsageError(`"${text}" does not name a verb`, "write it as MODULE.VERB; ftl ps lists them");
   return ref;

@@ -13,7 +13,11 @@ export function stderrLog(out: Output, level: Level): Log {
   };
 }
 
-function logLine({ level, source, message, fields = {}, requestId, stack }: LogEntry, time: Date, out: Output): string {
+export function logLine(
+  { level, source, message, fields = {}, requestId, stack }: LogEntry,
+  time: Date,
+  out: Pick<Output, "style">,
+): string {
   const details = Object.entries({ ...fields, ...(requestId && { request: requestId }) }).map(
     ([name, value]) =>
       `${name}=${typeof value === "string" && /^[\w.:/@-]+$/.test(value) ? value : JSON.stringify(value)}`,

@@ -5,6 +5,7 @@ const declarations = /(\.d\.ts|\/package\.json)$/;
 /** The folders that `build.ts` embeds in the binary, and which of their files it takes. */
 export const assetSources = {
   templates: { dir: "templates", files: /./ },
+  console: { dir: "internal/console/static", files: /./ },
   sdk: { dir: "internal/sdk/api", files: /\.ts$/ },
   "typescript-lib": { dir: "node_modules/typescript/lib", files: /\/lib(\.[\w.]+)?\.d\.ts$/ },
   "bun-types": { dir: "node_modules/bun-types", files: declarations },
