@@ -32,11 +32,6 @@ export function bearerVerifier({ issuer, audience }: { issuer: string; audience:
   };
 }
 
-/** The token of an `Authorization` header, if it holds one. */
-export function bearerToken(authorization: string | null | undefined): string | undefined {
-  return /^Bearer +(\S+)$/i.exec(authorization ?? "")?.[1];
-}
-
 export function principalOf(claims: JWTPayload): Principal {
   const { sub, iss, email, name } = claims;
   if (typeof sub !== "string" || sub === "" || iss === undefined) {

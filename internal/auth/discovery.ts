@@ -1,5 +1,5 @@
 import { FtlError } from "../../schema/errors.ts";
-import { isLoopback } from "../base/address.ts";
+import { discoveryUrlOf, isSafeUrl } from "../../schema/http/policy.ts";
 import { messageOf } from "../base/failure.ts";
 
 const timeoutMs = 5000;
@@ -10,12 +10,6 @@ const keepFailureMs = 1000;
 export interface IssuerMetadata {
   issuer: string;
   jwks_uri: string;
-}
-
-/** Keys and codes may travel in the clear only on this machine. */
-export function isSafeUrl(text: unknown): boolean {
-  const url = typeof text === "string" ? URL.parse(text) : null;
-  return url?.protocol === "https:" || (url?.protocol === "http:" && isLoopback(url.hostname));
 }
 
 /** Gives the issuer's OIDC metadata, fetched when first needed. Rejects with `unavailable`. */
@@ -44,7 +38,7 @@ export function unreachable(issuer: string, cause: unknown): FtlError {
 
 async function fetchMetadata(issuer: string): Promise<IssuerMetadata> {
   if (!isSafeUrl(issuer)) throw new Error("it must be an https URL, unless it is on loopback");
-  const url = `${issuer.replace(/\/$/, "")}/.well-known/openid-configuration`;
+  const url = discoveryUrlOf(issuer);
   const response = await fetch(url, { redirect: "error", signal: AbortSignal.timeout(timeoutMs) });
   if (!response.ok) throw new Error(`${url} answered ${response.status}`);
   const metadata = (await response.json()) as IssuerMetadata;

@@ -15,6 +15,8 @@ export interface AgentRequest {
   envelope: Envelope | undefined;
   /** The `Idempotency-Key`, made distinct for each principal. */
   idempotencyKey: string | undefined;
+  /** Whether the client has stopped waiting. */
+  callerGone?: () => boolean;
 }
 
 export type WebhookDelivery = "accepted" | "gone" | "unknown";

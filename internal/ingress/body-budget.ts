@@ -1,47 +1,74 @@
-export type Refusal = "too large" | "overloaded";
+import { FtlError } from "../../schema/errors.ts";
+import { allowsMediaType, type Content, mediaTypeOf } from "../../schema/http/content.ts";
+import { isRequired } from "../../schema/http/values.ts";
+import type { TypeIndex } from "../../schema/type-index.ts";
+import { type Exchange, Refusal } from "./exchange.ts";
+
+const noBody = new Uint8Array();
 
 /** Reads request bodies within two limits: the size of one, and of all that are in memory at once. */
 export class BodyBudget {
-  readonly maxBodyBytes: number;
+  readonly #maxBodyBytes: number;
   #free: number;
 
   constructor(maxBodyBytes: number) {
-    this.maxBodyBytes = maxBodyBytes;
+    this.#maxBodyBytes = maxBodyBytes;
     this.#free = Math.max(256 * 1024 * 1024, 2 * maxBodyBytes);
   }
 
-  /** The caller gives the body back with `release`. */
-  read(request: Request, declaredLength: string | null): Refusal | Promise<Uint8Array | Refusal> {
-    const length = declaredLength === null ? undefined : Number(declaredLength);
-    if (length !== undefined && length > this.maxBodyBytes) return "too large";
-    if (length !== undefined && length > this.#free) return "overloaded";
-    // A large body is charged as it arrives, or a few clients that never send theirs would use up the budget.
-    if (length === undefined || length > 16 * 1024) return this.#readStream(request);
-    return request.bytes().then(this.#charge);
-  }
-
-  release(body: Uint8Array): void {
-    this.#free += body.length;
-  }
-
-  readonly #charge = (body: Uint8Array): Uint8Array => {
+  /** The body counts against the budget until `work` is done. */
+  async use(exchange: Exchange, work: (body: Uint8Array) => Promise<Response>): Promise<Response> {
+    const body = exchange.method === "GET" || exchange.method === "HEAD" ? noBody : await this.#read(exchange.request);
     this.#free -= body.length;
-    return body;
-  };
+    try {
+      return await work(body);
+    } finally {
+      this.#free += body.length;
+    }
+  }
 
-  async #readStream(request: Request): Promise<Uint8Array | Refusal> {
+  #read(request: Request): Promise<Uint8Array> {
+    const declared = request.headers.get("content-length");
+    if (declared === null) return this.#readStream(request);
+    const length = Number(declared);
+    this.#check(length, this.#free - length);
+    // A large body is charged as it arrives, or a few clients that never send theirs would use up the budget.
+    return length > 16 * 1024 ? this.#readStream(request) : request.bytes();
+  }
+
+  async #readStream(request: Request): Promise<Uint8Array> {
     const chunks: Uint8Array[] = [];
     let size = 0;
     try {
       for await (const chunk of request.body ?? []) {
-        chunks.push(this.#charge(chunk));
+        chunks.push(chunk);
         size += chunk.length;
-        if (size > this.maxBodyBytes) return "too large";
-        if (this.#free < 0) return "overloaded";
+        this.#free -= chunk.length;
+        this.#check(size, this.#free);
       }
     } finally {
       this.#free += size;
     }
-    return this.#charge(Buffer.concat(chunks, size));
+    return Buffer.concat(chunks, size);
   }
+
+  #check(size: number, left: number): void {
+    if (size > this.#maxBodyBytes) {
+      throw new Refusal(413, "resource_exhausted", `body: larger than ${this.#maxBodyBytes} bytes`);
+    }
+    if (left < 0) throw new FtlError("unavailable", "the node is overloaded");
+  }
+}
+
+/** The media type of a body that is an `UnstructuredBinary`. Refuses one that it does not admit. */
+export function admittedType(
+  { headers }: Request,
+  body: Uint8Array,
+  content: Content & { as: "binary" },
+  index: TypeIndex,
+): string {
+  const type = mediaTypeOf(headers.get("content-type"));
+  const { mimeTypes } = content;
+  if (allowsMediaType(mimeTypes, type) || (body.length === 0 && !isRequired(content.type, index))) return type;
+  throw new Refusal(415, "invalid_argument", `header.Content-Type: expected ${mimeTypes.join(" or ")}, got ${type}`);
 }

@@ -1,41 +1,58 @@
 import type { Server } from "bun";
-import type { Module } from "../../schema/model.ts";
+import { FtlError } from "../../schema/errors.ts";
+import { baseUrlOf, httpDomains, serves } from "../../schema/http/domains.ts";
+import { type Ref, refKey } from "../../schema/model.ts";
+import { type SchemeOptions, Schemes } from "../auth/schemes.ts";
 import { type Bind, listenFailure, localUrl } from "../base/address.ts";
-import { messageOf } from "../base/failure.ts";
 import type { Log } from "../base/log.ts";
 import { drained, within } from "../base/within.ts";
-import type { HttpParts, Invoke } from "../router/call.ts";
+import type { Invoke } from "../router/call.ts";
+import type { AgentGateway } from "./agent-gateway.ts";
+import { webhookPath } from "./agents/webhooks.ts";
 import { BodyBudget } from "./body-budget.ts";
 import { addCorsHeaders, allowPreflight, preflightMethod } from "./cors.ts";
-import { failure, outcomeResponse } from "./responses.ts";
-import { type Match, RouteTable } from "./route-table.ts";
-import { type Endpoint, routesOf } from "./routes.ts";
+import { type Endpoint, type Exchange, Refusal, type RequestSpan, type Serve } from "./exchange.ts";
+import { failure, outcomeResponse, thrownError, withRequestId } from "./responses.ts";
+import { RouteTable } from "./route-table.ts";
+import { type RoutedRelease, type Services, type Serving, servingOf } from "./serving.ts";
+import { sitesOf } from "./sites.ts";
+import { idleTimeoutSeconds } from "./verb-endpoint.ts";
 
-/** Longer than the idle timeout of common load balancers, so that they close a connection first. */
-const idleTimeoutSeconds = 120;
-const noBody = new Uint8Array();
+/** Answers POST requests to one path on any host. The body has been read, within the limits. */
+export type Mount = (
+  request: Request,
+  context: { requestId: string; body: Uint8Array; trace: string | undefined },
+) => Promise<Response>;
 
-export interface IngressOptions {
+export interface IngressOptions extends SchemeOptions {
   bind: Bind;
+  /** Where the public reaches the port, if not at its own address. */
+  publicUrl?: string | undefined;
   allowOrigins: string[];
   maxBodyBytes: number;
   invoke: Invoke;
+  agents: AgentGateway;
+  mounts?: Record<string, Mount>;
+  /** Sees every request but the readiness probe. */
+  observe?: ((requestId: string, request: Request, path: string) => RequestSpan) | undefined;
   /** Why the node is not ready, if it is not. */
   notReady(): string | undefined;
   log: Log;
 }
 
-/** The public port. It finds the route and passes the body on as bytes. */
+/** The public port. */
 export class Ingress {
   readonly url: string;
   readonly #options: IngressOptions;
   readonly #server: Server<undefined>;
-  readonly #bodies: BodyBudget;
-  #routes: RouteTable<Endpoint> | undefined;
+  readonly #services: Services;
+  #serving: Serving | undefined;
+  #sites = new Map<string, RouteTable<Endpoint>>();
+  #anyHost = new RouteTable<Endpoint>();
 
-  constructor(options: IngressOptions) {
+  constructor(given: Omit<IngressOptions, "agents" | "records" | "secret"> & Partial<IngressOptions>) {
+    const options = given as IngressOptions;
     this.#options = options;
-    this.#bodies = new BodyBudget(options.maxBodyBytes);
     try {
       this.#server = Bun.serve({
         hostname: options.bind.host,
@@ -46,17 +63,43 @@ export class Ingress {
         // BodyBudget holds the limit, so that a refusal is JSON and has its CORS headers.
         maxRequestBodySize: Number.MAX_SAFE_INTEGER,
         fetch: (request) => this.#handle(request),
-        error: (error) => this.#unexpected(error),
+        error: (error) => this.#failed(error, crypto.randomUUID()),
       });
     } catch (error) {
       throw listenFailure(error, options.bind);
     }
     this.url = localUrl(options.bind.host, this.#server.port ?? options.bind.port);
+    const { invoke, agents, log, allowOrigins, maxBodyBytes, publicUrl = this.url } = options;
+    this.#services = {
+      invoke,
+      agents,
+      log,
+      allowOrigins,
+      nodeUrl: publicUrl,
+      bodies: new BodyBudget(maxBodyBytes),
+      schemes: new Schemes(options),
+      hold: (request) => this.#server.timeout(request, 0),
+    };
   }
 
-  route(modules: Module[]): void {
-    this.#routes = routesOf(modules, this.#options.allowOrigins);
+  route(given: RoutedRelease | RoutedRelease["modules"]): void {
+    const release = Array.isArray(given) ? { realm: "", modules: given, policy: {} } : given;
+    const mounts = Object.entries(this.#options.mounts ?? {}).map(([path, mount]) => [path, this.#mounted(mount)]);
+    this.#serving = servingOf(this.#services, release);
+    this.#sites = sitesOf(this.#serving, Object.fromEntries(mounts));
+    this.#anyHost = this.#sites.get("*") as RouteTable<Endpoint>;
   }
+
+  /** The URL of a webhook, on the first domain that serves its agent. `identity` is as in an `AgentRequest`. */
+  readonly webhookUrl = (ref: Ref, identity: string, id: string): string => {
+    const agent = this.#serving?.index.decl(ref);
+    const domain = httpDomains(this.#serving?.policy ?? {}).find((domain) => serves(domain, ref.module, ref.name));
+    if (agent?.kind !== "agent" || agent.mount === undefined || !domain) {
+      const lack = domain ? "a mount" : "a domain in the profile's http list";
+      throw new FtlError("failed_precondition", `${refKey(ref)} needs ${lack} to have webhooks`);
+    }
+    return baseUrlOf(domain, this.#services.nodeUrl) + webhookPath(domain, agent, identity, id);
+  };
 
   /** Stops accepting, and lets requests under way finish for up to `graceMs`. */
   async stop(graceMs: number): Promise<void> {
@@ -65,100 +108,102 @@ export class Ingress {
     await within(100, this.#server.stop(true));
   }
 
-  #handle(request: Request): Response | Promise<Response> {
+  async #handle(request: Request): Promise<Response> {
     const { url, method } = request;
     const requestId = crypto.randomUUID();
     // Without a Host header the URL is only a path.
     const pathStart = url[0] === "/" ? 0 : url.indexOf("/", 8);
     const queryStart = url.indexOf("?", pathStart);
     const path = url.slice(pathStart, queryStart === -1 ? undefined : queryStart);
-    const asked = preflightMethod(request);
+    if (path === "/_readiness") return this.#readiness(requestId);
 
-    let match: Match<Endpoint> | undefined;
-    try {
-      match = this.#routes?.match(asked ?? method, path);
-    } catch {
-      const response = failure(requestId, "invalid_argument", "path: not valid percent-encoded UTF-8");
-      return withCors(response, request, this.#options.allowOrigins);
-    }
-    if (asked) {
-      const allowed = allowPreflight(request, asked, match?.target.cors ?? this.#options.allowOrigins, requestId);
-      return allowed ?? failure(requestId, "permission_denied", `this origin may not ${asked} ${path}`);
-    }
-    if (!match) return this.#unmatched(request, path, requestId);
-
-    const http: HttpParts = { method, params: match.params };
-    if (queryStart !== -1) http.query = url.slice(queryStart + 1);
-    if (match.target.raw) Object.assign(http, { path, headers: headerLists(request.headers) });
-    const { cors } = match.target;
-    const response = this.#serve(request, match.target, http, requestId);
-    return cors.length === 0 ? response : response.then((plain) => withCors(plain, request, cors));
-  }
-
-  async #serve(request: Request, endpoint: Endpoint, http: HttpParts, requestId: string): Promise<Response> {
-    let body: Uint8Array = noBody;
-    if (http.method !== "GET" && http.method !== "HEAD") {
-      const { headers } = request;
-      const read = await this.#bodies.read(request, headers.get("content-length"));
-      if (read === "overloaded") return failure(requestId, "unavailable", "the node is overloaded");
-      if (read === "too large") {
-        return failure(requestId, "resource_exhausted", `body: larger than ${this.#bodies.maxBodyBytes} bytes`, 413);
-      }
-      body = read;
-      const type = headers.get("content-type");
-      if (type !== null && type !== "application/json") http.contentType = type;
-    }
-    if ((endpoint.timeoutMs ?? 0) >= idleTimeoutSeconds * 900) this.#server.timeout(request, 0);
-    const outcome = await this.#options.invoke({ verb: endpoint.verb, body, requestId, http });
-    this.#bodies.release(body);
-    if (!outcome.ok && outcome.error.cause === "crash") {
-      this.#options.log({ level: "error", source: endpoint.verb.module, requestId, message: outcome.error.message });
-    }
-    return outcomeResponse(outcome, requestId);
-  }
-
-  #unmatched(request: Request, path: string, requestId: string): Response {
-    const { allowOrigins, notReady } = this.#options;
-    if (path === "/_readiness" || !this.#routes) {
-      const reason = notReady();
-      if (reason !== undefined) return withCors(failure(requestId, "unavailable", reason), request, allowOrigins);
-      if (path === "/_readiness") return new Response("ready\n", { headers: { "ftl-request-id": requestId } });
-    }
-    const others = (this.#routes ?? new RouteTable<Endpoint>()).alternatives(path);
-    if (others.size === 0) {
-      return withCors(
-        failure(requestId, "not_found", `no route matches ${request.method} ${path}`),
-        request,
-        allowOrigins,
-      );
-    }
-    const allow = [...others.keys()].sort().join(", ");
-    const response = failure(requestId, "unimplemented", `${path} takes ${allow}, not ${request.method}`, 405);
-    response.headers.set("allow", allow);
-    return withCors(
-      response,
+    const span = this.#options.observe?.(requestId, request, path);
+    const query = queryStart === -1 ? undefined : url.slice(queryStart + 1);
+    const exchange: Exchange = {
       request,
-      [...others.values()].flatMap(({ cors }) => cors),
-    );
-  }
-
-  #unexpected(error: unknown): Response {
-    const requestId = crypto.randomUUID();
-    const message = `a request failed in the ingress: ${messageOf(error)}`;
-    this.#options.log({
-      level: error instanceof Error && error.name === "AbortError" ? "debug" : "error",
       requestId,
-      message,
-    });
-    return outcomeResponse({ ok: false, error: { code: "internal", message, private: true } }, requestId);
+      method,
+      path,
+      query,
+      params: undefined,
+      span,
+      principal: undefined,
+    };
+    const table = (this.#sites.size > 1 && this.#sites.get(hostName(url))) || this.#anyHost;
+    const endpoint = this.#find(table, exchange);
+    let response: Response;
+    try {
+      response = await endpoint.serve(exchange);
+    } catch (error) {
+      response = this.#failed(error, requestId);
+    }
+    if (endpoint.cors.length > 0) addCorsHeaders(response.headers, request.headers.get("origin"), endpoint.cors);
+    span?.end(response.status, endpoint.label);
+    return response;
+  }
+
+  #find(table: RouteTable<Endpoint>, exchange: Exchange): Endpoint {
+    const { request, requestId, method, path } = exchange;
+    const { allowOrigins, notReady } = this.#options;
+    const asked = preflightMethod(request);
+    try {
+      const match = table.match(asked ?? method, path);
+      if (asked) {
+        const allowed = allowPreflight(request, asked, match?.target.cors ?? allowOrigins, requestId);
+        return answer(allowed ?? failure(requestId, "permission_denied", `this origin may not ${asked} ${path}`), []);
+      }
+      exchange.params = match?.params;
+      if (match) return match.target;
+    } catch {
+      return answer(failure(requestId, "invalid_argument", "path: not valid percent-encoded UTF-8"), allowOrigins);
+    }
+    const reason = this.#serving ? undefined : notReady();
+    if (reason !== undefined) return answer(failure(requestId, "unavailable", reason), allowOrigins);
+    const others = table.alternatives(path);
+    if (others.size === 0)
+      return answer(failure(requestId, "not_found", `no route matches ${method} ${path}`), allowOrigins);
+    const allow = [...others.keys()].sort().join(", ");
+    const response = failure(requestId, "unimplemented", `${path} takes ${allow}, not ${method}`, 405);
+    response.headers.set("allow", allow);
+    const targets = [...others.values()];
+    // The label lets a trace hide a webhook's id, also when it comes with the wrong method.
+    const label = targets[0]?.label?.replace(/^\S+/, method);
+    return {
+      ...answer(
+        response,
+        targets.flatMap(({ cors }) => cors),
+      ),
+      label,
+    };
+  }
+
+  #readiness(requestId: string): Response {
+    const reason = this.#options.notReady();
+    return reason === undefined
+      ? withRequestId(new Response("ready\n"), requestId)
+      : failure(requestId, "unavailable", reason);
+  }
+
+  #mounted(mount: Mount): Serve {
+    return (exchange) =>
+      this.#services.bodies.use(exchange, async (body) => {
+        const { request, requestId, span } = exchange;
+        this.#services.hold(request);
+        const response = await mount(request, { requestId, body, trace: span?.traceparent() });
+        return withRequestId(response, requestId);
+      });
+  }
+
+  #failed(error: unknown, requestId: string): Response {
+    if (error instanceof Refusal) return failure(requestId, error.code, error.message, error.status);
+    return outcomeResponse({ ok: false, error: thrownError(error, requestId, this.#options.log) }, requestId);
   }
 }
 
-function withCors(response: Response, request: Request, allowed: string[]): Response {
-  addCorsHeaders(response.headers, request.headers.get("origin"), allowed);
-  return response;
+function answer(response: Response, cors: string[]): Endpoint {
+  return { label: undefined, cors, serve: () => response };
 }
 
-function headerLists(headers: Headers): Record<string, string[]> {
-  return Object.fromEntries([...headers].map(([name, value]) => [name, [value]]));
+function hostName(url: string): string {
+  return /^https?:\/\/(\[[^\]]*\]|[^/:]*?)\.?[/:]/.exec(url)?.[1]?.toLowerCase() ?? "";
 }

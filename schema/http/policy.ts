@@ -44,3 +44,17 @@ export function hostOf(domain: string): string | undefined {
   if (!/^(https?:\/\/)?([\p{L}\p{N}_.-]+|\[[\da-f:]+\])(:\d+)?\/?$/iu.test(domain)) return undefined;
   return URL.parse(domain.includes("://") ? domain : `https://${domain}`)?.hostname;
 }
+
+/** Keys and codes may travel in the clear only on this machine. */
+export function isSafeUrl(text: unknown): boolean {
+  const url = typeof text === "string" ? URL.parse(text) : null;
+  return url?.protocol === "https:" || (url?.protocol === "http:" && isLocalHost(url.hostname));
+}
+
+export function isLocalHost(hostname: string): boolean {
+  return /(^|\.)localhost$|^127(\.\d+){3}$|^\[::1\]$/.test(hostname);
+}
+
+export function discoveryUrlOf(issuer: string): string {
+  return `${issuer.replace(/\/$/, "")}/.well-known/openid-configuration`;
+}

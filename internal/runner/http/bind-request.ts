@@ -1,5 +1,6 @@
 import { builtinArgs } from "../../../schema/builtin.ts";
 import type { Codec, Codecs } from "../../../schema/codec/codecs.ts";
+import { mediaTypeOf, plainContent, queryMethods, rawContent } from "../../../schema/http/content.ts";
 import type { Type, Verb } from "../../../schema/model.ts";
 import type { HttpParts } from "../../router/call.ts";
 import { utf8 } from "../utf8.ts";
@@ -8,8 +9,6 @@ import { collect, objectReader, scalarReader, spellings } from "./text-values.ts
 
 /** Gives the verb's request, or a promise of it where the body is a multipart form. */
 export type Binder = (body: Uint8Array, parts: HttpParts) => unknown;
-
-const methodsWithQuery = new Set(["GET", "HEAD", "DELETE"]);
 
 export function requestBinder(verb: Verb, codecs: Codecs): Binder {
   const [body, path, query] = builtinArgs(codecs.index.unalias(verb.request), "HttpRequest") ?? [];
@@ -50,20 +49,21 @@ function bodyBinder(type: Type, codecs: Codecs, codec: Codec): Binder {
     (bind: Binder): Binder =>
     (bytes, parts) =>
       nothing && bytes.length === 0 ? codec.decode(undefined, "body") : bind(bytes, parts);
-  switch (codecs.index.resolve(inner).kind) {
-    case "unit":
+  switch (rawContent(type, codecs.index).as) {
+    case "none":
       return () => undefined;
     case "bytes":
       // A copy, because the bytes are a view into a batch that holds other requests.
       return unlessAbsent((bytes) => new Uint8Array(bytes));
-    case "string":
-      return unlessAbsent((bytes) => utf8(bytes, "body"));
-    case "int":
-    case "float":
-    case "bool":
-    case "time":
+    case "binary":
+      return unlessAbsent((bytes, { contentType = "application/json" }) => ({
+        bytes: new Uint8Array(bytes),
+        mimeType: mediaTypeOf(contentType),
+      }));
+    case "text":
+      if (inner.kind === "string") return unlessAbsent((bytes) => utf8(bytes, "body"));
       return (bytes) => codec.decode(read(utf8(bytes, "body").trim()), "body");
-    default: {
+    case "json": {
       const readBody = bodyReader(type, codecs, codec);
       return (bytes, parts) => andThen(readBody(bytes, parts), (json) => codec.decode(json, "body"));
     }
@@ -73,7 +73,7 @@ function bodyBinder(type: Type, codecs: Codecs, codec: Codec): Binder {
 /** Fills an ordinary request from the path, and then from the query or the body. */
 function plainBinder(type: Type, codecs: Codecs, codec: Codec): Binder {
   const shape = codecs.index.resolve(codecs.index.unwrapOptional(type).type);
-  if (shape.kind === "unit") return () => undefined;
+  if (plainContent(type, codecs.index).as !== "json") return bodyBinder(type, codecs, codec);
   const readQuery = queryReader(type, codecs);
   const readBody = bodyReader(type, codecs, codec);
   const fields = (shape.kind === "data" ? shape.fields : []).map((field) => ({
@@ -99,7 +99,7 @@ function plainBinder(type: Type, codecs: Codecs, codec: Codec): Binder {
     return codec.decode(object, source);
   };
   return (bytes, parts) =>
-    methodsWithQuery.has(parts.method)
+    queryMethods.includes(parts.method)
       ? decode(readQuery(parts.query), parts.params, "query")
       : andThen(readBody(bytes, parts), (json) => decode(json, parts.params, "body"));
 }

@@ -37,7 +37,7 @@ const textReaders: Record<string, (text: string) => unknown> = {
 };
 
 /** Reads the values of one name: all for a list, and otherwise the only one. */
-function valuesReader(type: Type, index: TypeIndex): (values: (string | Uint8Array)[]) => unknown {
+export function valuesReader(type: Type, index: TypeIndex): (values: (string | Uint8Array)[]) => unknown {
   const shape = index.resolve(index.unwrapOptional(type).type);
   const readText = scalarReader(shape.kind === "array" ? shape.element : type, index);
   const read = (value: string | Uint8Array): unknown =>
