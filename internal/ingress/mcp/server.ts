@@ -2,7 +2,7 @@ import { Server } from "@modelcontextprotocol/sdk/server/index.js";
 import { WebStandardStreamableHTTPServerTransport } from "@modelcontextprotocol/sdk/server/webStandardStreamableHttp.js";
 import { CallToolRequestSchema, ErrorCode, ListToolsRequestSchema, McpError } from "@modelcontextprotocol/sdk/types.js";
 import { AjvJsonSchemaValidator } from "@modelcontextprotocol/sdk/validation/ajv";
-import packageJson from "../../../package.json";
+import { version } from "../../../package.json";
 import { FtlError } from "../../../schema/errors.ts";
 import { baseUrlOf } from "../../../schema/http/domains.ts";
 import type { McpDomain } from "../../../schema/http/policy.ts";
@@ -21,7 +21,7 @@ export function serveMcp(domain: McpDomain, tools: Tool[], serving: Serving): Se
   const options = { capabilities: { tools: {} }, jsonSchemaValidator: new AjvJsonSchemaValidator() };
 
   const serverFor = (exchange: Exchange): Server => {
-    const server = new Server({ name: serving.realm, version: packageJson.version }, options);
+    const server = new Server({ name: serving.realm, version }, options);
     server.setRequestHandler(ListToolsRequestSchema, () => listing);
     server.setRequestHandler(CallToolRequestSchema, ({ params }) => {
       const tool = served.get(params.name);
