@@ -32,4 +32,6 @@ export const durableCommands: Group["commands"] = {
       run: () => import("./cron/run.ts"),
     },
   },
+  backup: () => import("./backup.ts"),
+  restore: () => import("./restore.ts"),
 };

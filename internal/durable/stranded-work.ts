@@ -22,7 +22,9 @@ export async function strandedWork(store: MailboxStore, before: Module[], after:
   const checks = before.flatMap((old) => {
     const next = indexes.after.module(old.name);
     const replacement = { store, old, next, ...indexes };
-    return next === old ? [] : [strandedEvents(replacement), strandedCalls(replacement), strandedInstances(replacement)];
+    return next === old
+      ? []
+      : [strandedEvents(replacement), strandedCalls(replacement), strandedInstances(replacement)];
   });
   return (await Promise.all(checks)).flat();
 }
@@ -40,7 +42,8 @@ async function strandedEvents(change: Replacement): Promise<string[]> {
     const reason = subscribers.length === 0 ? "it would have no subscriber" : misfits[0];
     if (reason === undefined) continue;
     const lag = (await listAll(store, `${queue}/`)).reduce((sum, { head, cursor }) => sum + head - cursor, 0);
-    if (lag > 0) problems.push(`the subscription ${old.name}.${subscription.name} has ${lag} undelivered event(s), and ${reason}`);
+    if (lag > 0)
+      problems.push(`the subscription ${old.name}.${subscription.name} has ${lag} undelivered event(s), and ${reason}`);
   }
   return problems;
 }
@@ -52,7 +55,9 @@ async function strandedCalls(change: Replacement): Promise<string[]> {
     if (reason !== undefined) reasons.set(callPrefix + refKey({ module: change.old.name, name }), reason);
   }
   const waiting = reasons.size === 0 ? [] : await change.store.nextDue([...reasons.keys()]);
-  return waiting.map(({ queue }) => `async calls to ${queue.slice(callPrefix.length)} are waiting, and ${reasons.get(queue)}`);
+  return waiting.map(
+    ({ queue }) => `async calls to ${queue.slice(callPrefix.length)} are waiting, and ${reasons.get(queue)}`,
+  );
 }
 
 async function strandedInstances(change: Replacement): Promise<string[]> {
@@ -77,7 +82,8 @@ async function strandedInstances(change: Replacement): Promise<string[]> {
       const reason = target === undefined ? resting.get(state) : (entering.get(target) ?? resting.get(target));
       if (reason && mailbox.status === "open") counts.set(reason, (counts.get(reason) ?? 0) + 1);
     }
-    for (const [reason, count] of counts) problems.push(`${old.name}.${fsm.name} has ${count} running instance(s) ${reason}`);
+    for (const [reason, count] of counts)
+      problems.push(`${old.name}.${fsm.name} has ${count} running instance(s) ${reason}`);
   }
   return problems;
 }
@@ -87,7 +93,11 @@ function misfit({ old, before, after }: Replacement, written: Type, verb: string
   const reader = after.decl({ module: old.name, name: verb });
   if (reader?.kind !== "verb") return `the verb ${verb} would be gone`;
   try {
-    const [reason] = readable({ type: written, index: before }, { type: reader.request, index: after }, { strict: reader.strict });
+    const [reason] = readable(
+      { type: written, index: before },
+      { type: reader.request, index: after },
+      { strict: reader.strict },
+    );
     return reason && `${verb} could not read them: ${reason}`;
   } catch {
     // A type of a module that is not running. The check of callers reports that.

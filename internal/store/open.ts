@@ -1,8 +1,8 @@
 import type { Log } from "../base/log.ts";
-import type { Store } from "./store.ts";
+import type { Store, StorePlace } from "./store.ts";
 
 /** Opens and migrates the PostgreSQL database at the URL `database`, or else the SQLite file in `dataDir`. */
-export async function openStore(options: { database?: string; dataDir: string; log: Log }): Promise<Store> {
+export async function openStore(options: StorePlace & { log: Log }): Promise<Store> {
   if (options.database === undefined) {
     const { openSqlite } = await import("./sqlite/open.ts");
     return openSqlite(options.dataDir, options.log);

@@ -13,6 +13,12 @@ export interface Store {
   close(): Promise<void>;
 }
 
+/** A PostgreSQL URL, or else the folder of a SQLite store. */
+export interface StorePlace {
+  database?: string;
+  dataDir: string;
+}
+
 /** The migrations that a store at `version` still needs. Its version is the number of those applied. */
 export function pendingMigrations(migrations: readonly string[], version: number, place: string): string[] {
   if (version > migrations.length) {

@@ -12,25 +12,13 @@ import { postgresSessions } from "./sessions.ts";
 const migrationLock = 0x66746c;
 
 export async function openPostgres(url: string, log: Log): Promise<Store> {
-  const place = `the database ${placeOf(url)}`;
+  const place = placeOf(url);
   const client = `ftl ${crypto.randomUUID()}`;
-  const connect = (options: { max: number; query_timeout: number }): Sql =>
-    postgres(url, {
-      ...options,
-      connect_timeout: 5,
-      cancel_timeout: 2,
-      onnotice: false,
-      // Requests are waiting, so a database that is back must be noticed soon.
-      backoff: (attempts) => Math.min(attempts * 0.05, 0.5),
-      connection: { application_name: client },
-      // Counters and times are all far below 2^53.
-      types: { int8: { to: 20, from: [20], serialize: String, parse: Number } },
-    });
 
   let setup: Sql | undefined;
   try {
     // A migration, or the wait for another node's, takes as long as it takes.
-    setup = connect({ max: 1, query_timeout: 0 });
+    setup = connectPostgres(url, client, { max: 1, query_timeout: 0 });
     await migrate(setup, place, log);
   } catch (error) {
     if (error instanceof Failure) throw error;
@@ -39,9 +27,9 @@ export async function openPostgres(url: string, log: Log): Promise<Store> {
     await setup?.end({ timeout: 1 });
   }
 
-  const sql = connect({ max: 6, query_timeout: 15 });
+  const sql = connectPostgres(url, client, { max: 6, query_timeout: 15 });
   // Its own connection, so that a busy pool cannot make a live node look dead.
-  const heartbeat = connect({ max: 1, query_timeout: 3 });
+  const heartbeat = connectPostgres(url, client, { max: 1, query_timeout: 3 });
   return {
     deployments: postgresDeployments(sql),
     mailboxes: postgresMailboxes(sql),
@@ -53,7 +41,21 @@ export async function openPostgres(url: string, log: Log): Promise<Store> {
   };
 }
 
-async function migrate(sql: Sql, place: string, log: Log): Promise<void> {
+export function connectPostgres(url: string, client: string, options: { max: number; query_timeout: number }): Sql {
+  return postgres(url, {
+    ...options,
+    connect_timeout: 5,
+    cancel_timeout: 2,
+    onnotice: false,
+    // Requests are waiting, so a database that is back must be noticed soon.
+    backoff: (attempts) => Math.min(attempts * 0.05, 0.5),
+    connection: { application_name: client },
+    // Counters and times are all far below 2^53.
+    types: { int8: { to: 20, from: [20], serialize: String, parse: Number } },
+  });
+}
+
+export async function migrate(sql: Sql, place: string, log: Log): Promise<void> {
   const from = await sql.begin("isolation level read committed", async (tx) => {
     const [server] = await tx<{ encoding: string }[]>`select current_setting('server_encoding') as encoding`;
     if (server?.encoding !== "UTF8") {
@@ -75,7 +77,7 @@ async function migrate(sql: Sql, place: string, log: Log): Promise<void> {
 }
 
 /** Host, port and database only: a password may be in the user part or in the query. */
-function placeOf(url: string): string {
+export function placeOf(url: string): string {
   const [, hosts, database = ""] =
     /^postgres(?:ql)?:\/\/(?:[^/?#]*@)?([^/?#@]*)(\/[^?#@]*)?(?:\?[^@]*)?$/.exec(url) ?? [];
   if (hosts === undefined || !/^((\[[^\]]*\]|[^:,]*)(:\d+)?(,|$))+$/.test(hosts)) {
@@ -84,5 +86,5 @@ function placeOf(url: string): string {
       "write postgres://USER:PASSWORD@HOST:PORT/DATABASE, with special characters percent-encoded",
     );
   }
-  return hosts + database;
+  return `the database ${hosts}${database}`;
 }

@@ -36,6 +36,8 @@ export class Connection {
 
   async open(path: string): Promise<void> {
     await this.#send({ kind: "open", path });
+    // A backup's connection holds a lock for a moment as it opens and closes.
+    await this.all("pragma busy_timeout = 5000");
   }
 
   async all<Row>(sql: string, ...values: Value[]): Promise<Row[]> {

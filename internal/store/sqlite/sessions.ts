@@ -1,7 +1,7 @@
 import type { SessionStore } from "../sessions.ts";
 import type { Connection } from "./connection.ts";
 
-/** Only one process can open the file, so sessions need no table: those of an earlier run have all ended. */
+/** Only one node at a time uses the folder, so sessions need no table: those of an earlier run have all ended. */
 export function sqliteSessions(db: Connection): SessionStore {
   const expiries = new Map<string, number>();
   return {

@@ -1,0 +1,35 @@
+import { existsSync } from "node:fs";
+import { saveBackup } from "../internal/backup/backup.ts";
+import { encodeBackup } from "../internal/backup/backup-file.ts";
+import { dumpStore } from "../internal/store/transfer.ts";
+import { BackupService } from "../schema/proto/xyz/block/ftl/v1/backup_pb.ts";
+import { keyReminder, rowCount, storeArgs } from "./backup-text.ts";
+import { type Context, command } from "./command.ts";
+import { connectNode, endpointArgs } from "./connection.ts";
+import { UsageError } from "./flags.ts";
+
+export default command({
+  description: "Write everything in the store to a file, through a node or straight from --data-dir or --database",
+  examples: ["ftl backup shop.backup", "ftl backup shop.backup --data-dir /var/lib/ftl"],
+  args: { file: { type: "positional", description: "The file to write" }, ...storeArgs, ...endpointArgs },
+  async run(context) {
+    const { args, out } = context;
+    const { file, database, dataDir } = args;
+    const direct = (database ?? dataDir) !== undefined;
+    if (direct && args.endpoint) {
+      throw new UsageError(
+        "both a node and a store are given",
+        "drop --endpoint, or --data-dir and --database; each has an FTL_ variable",
+      );
+    }
+    if (existsSync(file)) await out.confirm(`Replace ${file}?`);
+    const chunks = direct ? encodeBackup(dumpStore({ database, dataDir: dataDir ?? "" })) : fromNode(context);
+    const tables = await out.progress("Backing up", () => saveBackup(file, chunks));
+    out.done(`Wrote ${rowCount(tables)} to ${file}`, { file, tables });
+    out.note(`${keyReminder}: keep a copy of it, or stored secrets cannot be read`);
+  },
+});
+
+async function* fromNode(context: Context<typeof endpointArgs>): AsyncGenerator<Uint8Array> {
+  for await (const { chunk } of (await connectNode(context)).client(BackupService).backup({})) yield chunk;
+}
