@@ -1,13 +1,15 @@
-import type { Module } from "../../schema/model.ts";
+import type { Module, Realm } from "../../schema/model.ts";
 
 // A built module is the folder `.ftl/build/<module>/`: the manifest and the files that it lists.
 export const manifestFile = "manifest.json";
-/** An ES module that exports `verbs`, functions by name. It imports "ftl" and "ftl/…" from its runner. */
+/** An ES module that exports `verbs` and `agents`, functions and classes by name. It imports "ftl" and "ftl/…" from its runner. */
 export const bundleFile = "module.js";
 export const sourceMapFile = "module.js.map";
 export const schemaFile = "schema.json";
 /** Holds what the module's `files` setting ships. */
 export const filesFolder = "files";
+/** Holds, in a folder for each agent, the files that only that agent has. */
+export const agentFilesFolder = "agents";
 
 export const artefactVersion = 1;
 
@@ -19,6 +21,14 @@ export interface Manifest {
   files: Record<string, string>;
   env: Record<string, string>;
   config: Record<string, unknown>;
+  /** For the agents that have settings of their own. */
+  agents?: Record<string, AgentSettings>;
+}
+
+/** These replace the module's, whose layers they include. */
+export interface AgentSettings extends Pick<Manifest, "env" | "config"> {
+  /** The path in the artefact of each path that the agent may pass to `file()`. */
+  files: Record<string, string>;
 }
 
 /** The content of `schema.json`. */
@@ -26,6 +36,8 @@ export interface ModuleSchema {
   module: Module;
   /** The parts of other modules that the code was built against, so that a runner needs no other schema. */
   imports: Module[];
+  /** The same for other realms. */
+  realms?: Realm[];
 }
 
 /** A manifest's bytes and the files that it lists, by path. */

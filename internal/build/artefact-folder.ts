@@ -1,16 +1,20 @@
 import { join } from "node:path";
 import { artefactVersion, digestOf, type Manifest, manifestFile } from "../artefact/manifest.ts";
-import type { ModuleSource } from "../project/module-source.ts";
 import { replaceFolder } from "./atomic.ts";
 import { buildFolder } from "./built-module.ts";
+import type { ModulePlan } from "./module-plan.ts";
 
 /** Writes a module's files with their manifest, and returns the manifest's digest. */
 export function writeArtefact(
   { root, realm }: { root: string; realm: string },
-  { name, env, config }: ModuleSource,
+  { source: { name, env, config, agents = {} }, agentFiles }: ModulePlan,
   files: Map<string, Uint8Array | string>,
 ): string {
   const digests = Object.fromEntries([...files].map(([path, content]) => [path, digestOf(content)]));
+  const ownSettings = Object.entries(agents).map(([agent, { env, config }]) => [
+    agent,
+    { env: sorted(env), config: sorted(config), files: sorted(agentFiles[agent] ?? {}) },
+  ]);
   const manifest: Manifest = {
     version: artefactVersion,
     realm,
@@ -18,6 +22,7 @@ export function writeArtefact(
     files: sorted(digests),
     env: sorted(env),
     config: sorted(config),
+    ...(ownSettings.length > 0 && { agents: sorted(Object.fromEntries(ownSettings)) }),
   };
   const text = `${JSON.stringify(manifest, null, 2)}\n`;
   replaceFolder(join(buildFolder(root), name), [...files, [manifestFile, text]]);

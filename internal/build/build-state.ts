@@ -1,9 +1,10 @@
 import { existsSync } from "node:fs";
-import { dirname } from "node:path";
+import { dirname, join } from "node:path";
 import { digestOf } from "../artefact/manifest.ts";
 import { realPath } from "../extract/real-path.ts";
 import { isInside, isPackageFile, Snapshot } from "../extract/snapshot.ts";
 import type { ModuleSource } from "../project/module-source.ts";
+import { realmsFolder } from "../realm/pins.ts";
 import { sweep } from "./atomic.ts";
 import { buildFolder, intactModule } from "./built-module.ts";
 import { type Attempt, BuildCache } from "./cache.ts";
@@ -11,11 +12,20 @@ import { BuildCommands } from "./commands.ts";
 import { editorStubsFolder, writeEditorTypes } from "./editor-types.ts";
 import { Layout } from "./layout.ts";
 import { type ModulePlan, planModule } from "./module-plan.ts";
+import { RealmApis } from "./realm-apis.ts";
+
+export interface BuildTarget {
+  root: string;
+  realm: string;
+  /** Only finds errors: runs no command, bundles nothing and writes nothing. */
+  dryRun?: boolean;
+}
 
 /** What earlier builds found out, and how much of it still holds. */
 export class BuildState {
   readonly root: string;
   readonly realm: string;
+  readonly dryRun: boolean;
   readonly snapshot = new Snapshot();
   readonly commands = new BuildCommands();
   layout: Layout;
@@ -25,35 +35,48 @@ export class BuildState {
   readonly #verified = new Set<string>();
   #sources: ModuleSource[] | undefined;
   #ambient: string[] | undefined;
+  #realms: RealmApis | undefined;
 
-  constructor({ root, realm }: { root: string; realm: string }) {
+  constructor({ root, realm, dryRun = false }: BuildTarget) {
     this.root = realPath(root);
     this.realm = realm;
+    this.dryRun = dryRun;
     this.layout = new Layout(this.root, []);
     this.#cache = new BuildCache(this.root);
   }
 
   /** Takes note of what may have changed: the given paths and all below them, or anything at all. */
-  refresh(sources: ModuleSource[], changed: string[] | undefined): void {
+  refresh(sources: ModuleSource[], changed: string[] | undefined, overlay: ReadonlyMap<string, string>): void {
+    const edited = this.snapshot.overlay(new Map([...overlay].map(([path, text]) => [realPath(path), text])));
     if (!changed) this.commands.forget();
-    if (changed && sources === this.#sources && existsSync(buildFolder(this.root))) {
-      this.#touch(changed);
+    if (changed && sources === this.#sources && (this.dryRun || existsSync(buildFolder(this.root)))) {
+      this.#touch([...changed, ...edited]);
       return;
     }
+    this.#realms = undefined;
     this.#sources = sources;
     this.layout = new Layout(this.root, sources);
     this.#distrust(() => true);
     for (const [name, { built }] of this.#attempts) {
       if (!built || !this.layout.modules.has(name)) this.#attempts.delete(name);
     }
+    if (this.dryRun) return;
     writeEditorTypes(this.root);
     for (const folder of [buildFolder(this.root), this.#cache.folder, editorStubsFolder(this.root)]) {
-      sweep(folder, (name) => this.layout.modules.has(name.replace(/\..*/, "")));
+      sweep(folder, (name) => name.startsWith("@") || this.layout.modules.has(name.replace(/\..*/, "")));
     }
   }
 
+  realms(): RealmApis {
+    if (this.#realms) return this.#realms;
+    this.#realms = new RealmApis(this.root);
+    if (!this.dryRun) this.#realms.writeEditorStubs(this.root);
+    return this.#realms;
+  }
+
   async runCommands(source: ModuleSource): Promise<void> {
-    if (!this.#verified.has(source.name) && (await this.commands.run(source, this.layout))) this.#distrust(() => true);
+    if (this.dryRun || this.#verified.has(source.name)) return;
+    if (await this.commands.run(source, this.layout)) this.#distrust(() => true);
   }
 
   /** The module's last attempt, if nothing in its own code or settings has changed since. */
@@ -65,7 +88,9 @@ export class BuildState {
       attempt.key === this.plan(source).key &&
       Object.entries(attempt.inputs).every(([path, state]) => this.snapshot.state(path) === state) &&
       attempt.shared.every((path) => (this.layout.ownerOf(path) ?? name) === name) &&
-      (!attempt.built || attempt.built.manifest === digestOf(intactModule(this.root, name)?.manifest ?? ""));
+      (!attempt.built ||
+        this.dryRun ||
+        attempt.built.manifest === digestOf(intactModule(this.root, name)?.manifest ?? ""));
     if (!current) return undefined;
     this.#attempts.set(name, attempt);
     this.#verified.add(name);
@@ -81,7 +106,7 @@ export class BuildState {
   record(name: string, attempt: Attempt): void {
     this.#attempts.set(name, attempt);
     this.#verified.add(name);
-    if (attempt.built) this.#cache.write(name, attempt);
+    if (attempt.built && !this.dryRun) this.#cache.write(name, attempt);
   }
 
   /** The folders of the user's files that these modules were built from. */
@@ -92,6 +117,8 @@ export class BuildState {
   }
 
   #touch(changed: string[]): void {
+    const pins = join(this.root, realmsFolder);
+    if (changed.some((path) => isInside(path, pins) || isInside(pins, path))) this.#realms = undefined;
     if (changed.some((path) => path.endsWith(".d.ts"))) {
       this.#distrust((path) => !isPackageFile(path));
       return;
@@ -101,7 +128,8 @@ export class BuildState {
     for (const path of changed) this.#verified.delete(this.layout.ownerOf(path) ?? "");
     for (const name of this.#verified) {
       const inputs = this.#attempts.get(name)?.inputs ?? {};
-      const shipped = this.layout.modules.get(name)?.files ?? [];
+      const source = this.layout.modules.get(name);
+      const shipped = [source, ...Object.values(source?.agents ?? {})].flatMap((owner) => owner?.files ?? []);
       const touched =
         stale.some((path) => path in inputs) ||
         shipped.some(({ source }) => changed.some((path) => isInside(path, source)));

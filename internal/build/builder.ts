@@ -7,8 +7,10 @@ import { refsOf } from "../../schema/walk.ts";
 import { digestOf } from "../artefact/manifest.ts";
 import { Failure } from "../base/failure.ts";
 import type { Dependency } from "../extract/extract.ts";
+import { importName } from "../extract/stub-names.ts";
 import type { ModuleSource } from "../project/module-source.ts";
-import { BuildState } from "./build-state.ts";
+import { writePublicSchema } from "../realm/public-schema.ts";
+import { BuildState, type BuildTarget } from "./build-state.ts";
 import type { Attempt } from "./cache.ts";
 import { writeEditorStub } from "./editor-types.ts";
 import type { ModuleApi, ModuleCompiler } from "./module-compiler.ts";
@@ -24,6 +26,8 @@ export interface BuildOptions {
   onProgress?: (progress: { module: string; done: number }) => void;
   /** From a watcher: nothing but these paths has changed since the last build with the same `sources`. */
   changed?: string[];
+  /** For a dry run: unsaved text, by absolute path, to check in place of the files. */
+  overlay?: ReadonlyMap<string, string>;
 }
 
 /** How many checks it takes for the checker's own code to be compiled and quick. */
@@ -49,13 +53,13 @@ export class Builder {
   #apis: Walk["apis"] = new Map();
   #compiler: Promise<ModuleCompiler> | undefined;
 
-  constructor(project: { root: string; realm: string }) {
+  constructor(project: BuildTarget) {
     this.#state = new BuildState(project);
   }
 
   async build(sources: ModuleSource[], options: BuildOptions = {}): Promise<BuildResult> {
     const state = this.#state;
-    state.refresh(sources, options.changed);
+    state.refresh(sources, options.changed, options.overlay ?? new Map());
     const wanted = (options.only?.length ? options.only : sources.map(({ name }) => name)).map((name) => {
       const source = state.layout.modules.get(name);
       if (!source) throw new Failure(`there is no module ${name}`, this.#suggest(name));
@@ -64,10 +68,12 @@ export class Builder {
     // All commands first, because one may generate code that another module shares.
     for (const source of wanted) await state.runCommands(source);
     const result: BuildResult = { modules: [], failed: [], checked: [], diagnostics: [] };
-    const walk: Walk = { options, result, path: [], apis: new Map(), schemas: [] };
+    const walk: Walk = { options, result, path: [], apis: new Map(state.realms().apis), schemas: [] };
     for (const source of wanted) await this.#settle(source, walk);
     this.#apis = walk.apis;
     this.#checkTogether(walk);
+    if (!state.dryRun && result.modules.length === sources.length)
+      writePublicSchema(state.root, state.realm, walk.schemas);
     return { ...result, diagnostics: inReadingOrder(result.diagnostics) };
   }
 
@@ -130,7 +136,7 @@ export class Builder {
     const outcomes: string[] = [];
     for (const dependency of dependencies) {
       const source = this.#state.layout.modules.get(dependency.module);
-      const problem = source ? cycleThrough(dependency, walk.path) : this.#unknown(dependency);
+      const problem = source ? cycleThrough(dependency, walk.path) : this.#outsider(dependency);
       if (problem) walk.result.diagnostics.push(problem);
       else if (source) await this.#settle(source, walk);
       outcomes.push(walk.apis.get(dependency.module)?.digest ?? "unavailable");
@@ -144,8 +150,8 @@ export class Builder {
   ): { module: GoodModule; api: ModuleApi } {
     const exports = exportedPart(schema);
     const stub = stubOf(exports);
-    writeEditorStub(this.#state.root, schema.name, stub);
-    const named = exports.decls.flatMap(refsOf).map(({ module }) => apis.get(module)?.digest);
+    if (!this.#state.dryRun) writeEditorStub(this.#state.root, schema.name, stub);
+    const named = exports.decls.flatMap(refsOf).map((ref) => apis.get(importName(ref))?.digest);
     const digest = digestOf(JSON.stringify([exports, named]));
     return { module: { name: schema.name, manifest, schema: normalizeModule(schema) }, api: { exports, stub, digest } };
   }
@@ -165,7 +171,9 @@ export class Builder {
     result.modules = result.modules.filter(({ name }) => !result.failed.includes(name));
   }
 
-  #unknown({ module, pos }: Dependency): Diagnostic {
+  /** What is wrong with depending on something that is not one of the project's modules. */
+  #outsider({ module, pos }: Dependency): Diagnostic | undefined {
+    if (module.startsWith("@")) return this.#state.realms().problemWith({ module, pos });
     return { message: `there is no module ${module}`, pos, hint: this.#suggest(module) };
   }
 
@@ -174,9 +182,9 @@ export class Builder {
   }
 
   #loadCompiler(): Promise<ModuleCompiler> {
-    const { root, realm, snapshot } = this.#state;
+    const { root, realm, dryRun, snapshot } = this.#state;
     this.#compiler ??= import("./module-compiler.ts").then(
-      ({ ModuleCompiler }) => new ModuleCompiler({ root, realm }, snapshot),
+      ({ ModuleCompiler }) => new ModuleCompiler({ root, realm, dryRun }, snapshot),
     );
     return this.#compiler;
   }

@@ -2,7 +2,7 @@ import { join, relative, resolve } from "node:path";
 import type { Diagnostic } from "../../schema/diagnostic.ts";
 import { bundleFile, sourceMapFile } from "../artefact/manifest.ts";
 import type { LoadedProgram } from "../extract/compiler.ts";
-import type { Extraction } from "../extract/extract.ts";
+import type { Entry, Extraction } from "../extract/extract.ts";
 import { isPackageFile, type Snapshot } from "../extract/snapshot.ts";
 
 export interface Bundle {
@@ -38,7 +38,7 @@ export async function bundle(
         return path === undefined ? undefined : { path };
       });
       build.onLoad({ filter: /^(?!.*\/node_modules\/).*\.([cm]?[jt]sx?|json)$/ }, ({ path, loader }) => {
-        const contents = path === entry ? entryCode : snapshot.text(path);
+        const contents = path === entry ? entryCode : (extraction.editedSources.get(path) ?? snapshot.text(path));
         inputs.push(path);
         return contents === undefined ? undefined : { contents, loader };
       });
@@ -96,15 +96,19 @@ export async function bundle(
   return { files, inputs: inputs.filter((path) => path !== entry), diagnostics };
 }
 
-function entrySource({ verbs, resourceFiles }: Extraction): string {
+function entrySource({ verbs, agents, resourceFiles }: Extraction): string {
   const quote = JSON.stringify;
+  const table = (kind: string, entries: Entry[]): string[] => [
+    ...entries.map(
+      ({ file, exportName }, at) => `import { ${quote(exportName)} as ${kind}${at} } from ${quote(file)};`,
+    ),
+    `export const ${kind}s = { ${entries.map(({ name }, at) => `[${quote(name)}]: ${kind}${at}`).join(", ")} };`,
+  ];
   // One statement a line, so that the length of the checkout's path does not shift the columns in the source map.
   return [
     ...resourceFiles.map((file) => `import ${quote(file)};`),
-    ...verbs.map(
-      ({ file, exportName }, index) => `import { ${quote(exportName)} as verb${index} } from ${quote(file)};`,
-    ),
-    `export const verbs = { ${verbs.map(({ name }, index) => `[${quote(name)}]: verb${index}`).join(", ")} };`,
+    ...table("verb", verbs),
+    ...table("agent", agents),
   ].join("\n");
 }
 

@@ -5,18 +5,20 @@ import { normalizeModule } from "../../schema/normalize.ts";
 import { TypeIndex } from "../../schema/type-index.ts";
 import { validateModule } from "../../schema/validate/module.ts";
 import { refsOf } from "../../schema/walk.ts";
-import { filesFolder, type ModuleSchema, schemaFile } from "../artefact/manifest.ts";
+import { type ModuleSchema, schemaFile } from "../artefact/manifest.ts";
 import { Compiler, type LoadedProgram, type ModuleInput } from "../extract/compiler.ts";
 import { type Dependency, dependenciesOf, extract } from "../extract/extract.ts";
 import { positionIn } from "../extract/scope.ts";
 import type { Snapshot } from "../extract/snapshot.ts";
 import { writeArtefact } from "./artefact-folder.ts";
+import type { BuildTarget } from "./build-state.ts";
 import { bundle } from "./bundle.ts";
 import type { Attempt } from "./cache.ts";
 import { emptyTsconfig } from "./editor-types.ts";
 import type { Layout } from "./layout.ts";
 import type { ModulePlan } from "./module-plan.ts";
-import { usedImports } from "./used-imports.ts";
+import { unknownAgents, withCallContext } from "./module-settings.ts";
+import { usedImports, withAllExports } from "./used-imports.ts";
 
 /** A built module as other modules see it. */
 export interface ModuleApi {
@@ -36,11 +38,11 @@ export interface Surroundings {
 
 /** Checks, extracts and bundles one module. Importing this file loads the checker. */
 export class ModuleCompiler {
-  readonly #project: { root: string; realm: string };
+  readonly #project: BuildTarget;
   readonly #snapshot: Snapshot;
   readonly #compiler: Compiler;
 
-  constructor(project: { root: string; realm: string }, snapshot: Snapshot) {
+  constructor(project: BuildTarget, snapshot: Snapshot) {
     this.#project = project;
     this.#snapshot = snapshot;
     this.#compiler = new Compiler(project.root, snapshot);
@@ -65,18 +67,26 @@ export class ModuleCompiler {
     const files = this.#shippedFiles(plan, around.layout, diagnostics);
     if (!extraction || dependencies.some(({ module }) => !around.apis.has(module))) return attempt();
 
-    const { module } = extraction;
+    const module = withCallContext(extraction.module, source);
     const exportsOf = (name: string): Module | undefined =>
       name === module.name ? undefined : around.apis.get(name)?.exports;
     const refs = [...extraction.importedValues, ...module.decls.flatMap(refsOf)];
-    const imports = usedImports(
+    const used = usedImports(
       refs,
       dependencies.map(({ module }) => module),
       exportsOf,
     );
-    const index = new TypeIndex([module, ...imports.flatMap(({ name }) => exportsOf(name) ?? [])]);
-    diagnostics.push(...validateModule(module, index));
+    const realms = used.realms?.map((realm) => ({
+      ...realm,
+      modules: withAllExports(realm.modules, realm.name, exportsOf),
+    }));
+    const index = new TypeIndex(withAllExports(used.imports, undefined, exportsOf), realms);
+    diagnostics.push(
+      ...validateModule(module, index),
+      ...unknownAgents(module, source, around.layout.positionOf(source)),
+    );
     if (diagnostics.length > 0) return attempt();
+    if (this.#project.dryRun) return attempt({ manifest: "", schema: module });
 
     const tsconfig = loaded.tsconfig ?? emptyTsconfig(root);
     const bundled = await bundle(extraction, {
@@ -90,13 +100,13 @@ export class ModuleCompiler {
     diagnostics.push(...bundled.diagnostics.map((error) => ({ pos: around.layout.positionOf(source), ...error })));
     if (diagnostics.length > 0) return attempt();
 
-    const schema: ModuleSchema = { module: normalizeModule(module), imports };
+    const schema: ModuleSchema = { module: normalizeModule(module), ...used };
     const all = new Map<string, Uint8Array | string>([
       ...bundled.files,
       ...files,
       [schemaFile, JSON.stringify(schema)],
     ]);
-    return attempt({ manifest: writeArtefact(this.#project, source, all), schema: module });
+    return attempt({ manifest: writeArtefact(this.#project, plan, all), schema: module });
   }
 
   /** Parses what the module needs, and with `check` runs the checker too, all for nothing but a quicker next build. */
@@ -139,7 +149,7 @@ export class ModuleCompiler {
     for (const file of shipped) {
       const bytes = this.#snapshot.bytes(file.source);
       const message = `files: ${relative(this.#project.root, file.source)} does not exist`;
-      if (bytes) files.set(`${filesFolder}/${file.path}`, bytes);
+      if (bytes) files.set(file.path, bytes);
       else diagnostics.push({ message, pos: layout.positionOf(source) });
     }
     return files;

@@ -1,88 +1,117 @@
-import type { Decl, Field, Module, Type } from "../../schema/model.ts";
-import { isIdentifier } from "../../schema/names.ts";
-import { paramsOf, refsOf } from "../../schema/walk.ts";
+import { builtinArgs } from "../../schema/builtin.ts";
+import type { Agent, Decl, Enum, Field, Module, Ref, Type } from "../../schema/model.ts";
+import { isIdentifier, quote } from "../../schema/names.ts";
+import { printLiteral } from "../../schema/text/print-type.ts";
+import { paramsOf } from "../../schema/walk.ts";
+import { importName, localName } from "../extract/stub-names.ts";
 
-const reservedWords = new Set(
-  `arguments await break case catch class const continue debugger default delete do else enum eval export extends false
-  finally for function if implements import in instanceof interface let new null package private protected public
-  return static super switch this throw true try typeof undefined var void while with yield`.split(/\s+/),
-);
+/** Type parameters may not hide these, nor the module's declarations. */
+const globals = ["Date", "Map", "Promise", "Record", "Uint8Array"] as const;
 
-/** The declarations of "ftl/<module>". `module` holds only its exports. */
-export function stubOf(module: Module): string {
-  const others = new Set(module.decls.flatMap(refsOf).map((ref) => ref.module));
-  others.delete(module.name);
-  others.delete("builtin");
-  const printer = new StubPrinter(module);
+/**
+ * The declarations of "ftl/<module>" or "ftl/@<realm>/<module>". `module` holds only its exports, and is valid.
+ * It may come from a stranger, so no name or doc is written as it is.
+ */
+export function stubOf(module: Module, realm?: string): string {
+  const printer = new StubPrinter(module, realm);
+  const decls = module.decls.map((decl) => `\n${comment(decl.doc, "")}${printer.decl(decl)}`);
+  const imports = [...printer.imports].sort(([a], [b]) => (a < b ? -1 : 1));
   return [
-    `// The exports of the module ${module.name}. Every build writes this file anew.`,
+    `// The exports of the module ${importName({ module: module.name, realm })}. Every build writes this file anew.`,
     'import type * as $ftl from "ftl";',
-    ...[...others].sort().map((other) => `import type * as ${namespaceOf(other)} from "ftl/${other}";`),
-    ...module.decls.map((decl) => `\n${comment(decl.doc, "")}${printer.decl(decl)}`),
+    ...imports.map(([name, namespace]) => `import type * as ${namespace} from ${quote(`ftl/${name}`)};`),
+    ...decls,
     "\nexport {};\n",
   ].join("\n");
 }
 
 class StubPrinter {
+  /** The namespace of each module that has been named, by its import name. */
+  readonly imports = new Map<string, string>();
   readonly #module: Module;
+  readonly #realm: string | undefined;
+  readonly #names: Set<string>;
 
-  constructor(module: Module) {
+  constructor(module: Module, realm: string | undefined) {
     this.#module = module;
+    this.#realm = realm;
+    this.#names = new Set(module.decls.map(({ name }) => name));
   }
 
   decl(decl: Decl): string {
-    const params = paramsOf(decl);
-    const head = decl.name + (params.length > 0 ? `<${params.join(", ")}>` : "");
+    const local = localName(decl.name);
+    const params = paramsOf(decl).map((param) => this.#param(param));
+    const statements = this.#statements(decl, local + (params.length > 0 ? `<${params.join(", ")}>` : ""));
+    if (local === decl.name) return statements.map((statement) => `export ${statement}`).join("\n");
+    return [...statements, `export { ${local} as ${key(decl.name)} };`].join("\n");
+  }
+
+  #statements(decl: Decl, head: string): string[] {
     switch (decl.kind) {
       case "data":
-        return `export interface ${head} ${this.#object(decl.fields, "")}`;
+        return [`interface ${head} ${this.#object(decl.fields, "")}`];
       case "typealias":
-        return `export type ${head} = ${this.#type(decl.type)};`;
+        return [`type ${head} = ${this.#type(decl.type)};`];
       case "enum":
         return this.#enum(decl, head);
       case "topic":
-        return exportedValue(decl.name, (name) => `const ${name}: $ftl.TopicRef<${this.#type(decl.event)}>;`);
+        return [`declare const ${head}: $ftl.TopicRef<${this.#type(decl.event)}>;`];
       case "verb": {
-        const optional = decl.request.kind === "optional" && decl.request.as !== "null";
-        const request =
-          decl.request.kind === "unit" ? "" : `request${optional ? "?" : ""}: ${this.#type(decl.request)}`;
+        const request = decl.request.kind === "unit" ? [] : [{ name: "request", type: decl.request }];
         const response = `${this.#global("Promise")}<${this.#orVoid(decl.response)}>`;
-        return exportedValue(decl.name, (name) => `function ${name}(${request}): ${response};`);
+        return [`declare function ${head}(${this.#parameters(request)}): ${response};`];
       }
+      case "agent":
+        return [this.#agent(decl, head)];
       default:
         throw new Error(`a ${decl.kind} cannot be exported`);
     }
   }
 
-  #enum(decl: Extract<Decl, { kind: "enum" }>, head: string): string {
+  #agent({ params, methods }: Agent, name: string): string {
+    const members = methods.map((method) => {
+      const client = `$ftl.AgentMethodClient<[${this.#parameters(method.params.filter(isSentByCaller))}], ${this.#orVoid(method.response)}>`;
+      return `${comment(method.doc, "  ")}  readonly ${key(method.name)}: ${client};\n`;
+    });
+    const get = `  static get(${this.#parameters(params)}): ${name};\n`;
+    return `declare class ${name} {\n  private constructor();\n${get}${members.join("")}}`;
+  }
+
+  #parameters(params: Field[]): string {
+    const lastRequired = params.findLastIndex(({ type }) => !mayBeLeftOut(type));
+    return params
+      .map(({ name, type }, at) => `${localName(name)}${at > lastRequired ? "?" : ""}: ${this.#type(type)}`)
+      .join(", ");
+  }
+
+  #enum(decl: Enum, head: string): string[] {
     switch (decl.style) {
       case "value": {
-        const values = decl.variants.map(({ value }) => JSON.stringify(value));
+        const values = decl.variants.map(({ value }) => printLiteral(value));
         const members = decl.variants.map(
           ({ name, doc }, at) => `${comment(doc, "  ")}  readonly ${key(name)}: ${values[at]};\n`,
         );
-        return `export type ${head} = ${values.join(" | ")};\nexport declare const ${head}: {\n${members.join("")}};`;
+        return [`type ${head} = ${values.join(" | ")};`, `declare const ${head}: {\n${members.join("")}};`];
       }
       case "type": {
         const members = decl.variants.map(
           ({ name, doc, type }) => `${comment(doc, "  ")}  ${key(name)}: ${this.#type(type)};\n`,
         );
-        return `export type ${head} = $ftl.OneOf<{\n${members.join("")}}>;`;
+        return [`type ${head} = $ftl.OneOf<{\n${members.join("")}}>;`];
       }
       case "tagged": {
         const variants = decl.variants.map(({ value, fields, doc }) => {
-          const tag = `    ${key(decl.tag)}: ${JSON.stringify(value)};\n`;
+          const tag = `    ${key(decl.tag)}: ${printLiteral(value)};\n`;
           return `\n${comment(doc, "  ")}  | ${this.#object(fields, "  ", tag)}`;
         });
-        return `export type ${head} =${variants.join("")};`;
+        return [`type ${head} =${variants.join("")};`];
       }
     }
   }
 
   #object(fields: Field[], indent: string, first = ""): string {
     const lines = fields.map(({ name, type, doc }) => {
-      const optional = type.kind === "optional" && type.as !== "null";
-      return `${comment(doc, `${indent}  `)}${indent}  ${key(name)}${optional ? "?" : ""}: ${this.#type(type)};\n`;
+      return `${comment(doc, `${indent}  `)}${indent}  ${key(name)}${mayBeLeftOut(type) ? "?" : ""}: ${this.#type(type)};\n`;
     });
     return `{\n${first}${lines.join("")}${indent}}`;
   }
@@ -112,15 +141,29 @@ class StubPrinter {
       case "optional":
         return `${this.#type(type.type)} | ${{ null: "null", nullish: "null | undefined", none: "undefined" }[type.as ?? "none"]}`;
       case "param":
-        return type.name;
+        return this.#param(type.name);
       case "verb":
         return `$ftl.VerbRef<${this.#orVoid(type.request)}, ${this.#orVoid(type.response)}>`;
       case "ref": {
-        const { module, name } = type.ref;
-        const args = type.args ? `<${type.args.map((arg) => this.#type(arg)).join(", ")}>` : "";
-        return `${module === this.#module.name ? "" : `${namespaceOf(module)}.`}${name}${args}`;
+        const mimeTypes = type.mimeTypes && [`[${type.mimeTypes.map(quote).join(", ")}]`];
+        const args = mimeTypes ?? type.args?.map((arg) => this.#type(arg));
+        return this.#ref(type.ref) + (args ? `<${args.join(", ")}>` : "");
       }
     }
+  }
+
+  #ref({ module, name, realm = this.#realm }: Ref): string {
+    if (module === "builtin") return `$ftl.${name}`;
+    if (module === this.#module.name && realm === this.#realm) return localName(name);
+    const imported = importName({ module, realm });
+    const namespace = `$${imported.replace(/\W/g, (char) => `$${"-@/".indexOf(char)}`)}`.replace("$$", "$");
+    this.imports.set(imported, namespace);
+    return `${namespace}.${name}`;
+  }
+
+  #param(name: string): string {
+    const hides = this.#names.has(name) || globals.some((global) => global === name);
+    return hides ? `$9${name}` : localName(name);
   }
 
   #orVoid(type: Type): string {
@@ -128,23 +171,21 @@ class StubPrinter {
   }
 
   /** The module may have a `Record` or a `Date` of its own. */
-  #global(name: string): string {
-    return this.#module.decls.some((decl) => decl.name === name) ? `globalThis.${name}` : name;
+  #global(name: (typeof globals)[number]): string {
+    return this.#names.has(name) ? `globalThis.${name}` : name;
   }
 }
 
-function exportedValue(name: string, declaration: (local: string) => string): string {
-  if (isIdentifier(name) && !reservedWords.has(name)) return `export declare ${declaration(name)}`;
-  const local = `$$${name.replaceAll("-", "$$$$")}`;
-  return `declare ${declaration(local)}\nexport { ${local} as ${key(name)} };`;
+function mayBeLeftOut(type: Type): boolean {
+  return type.kind === "optional" && type.as !== "null";
 }
 
-function namespaceOf(module: string): string {
-  return module === "builtin" ? "$ftl" : `$${module.replaceAll("-", "$")}`;
+function isSentByCaller({ type }: Field): boolean {
+  return !builtinArgs(type.kind === "optional" ? type.type : type, "Principal");
 }
 
 function key(name: string): string {
-  return isIdentifier(name) ? name : JSON.stringify(name);
+  return isIdentifier(name) ? name : quote(name);
 }
 
 function comment(doc: string | undefined, indent: string): string {

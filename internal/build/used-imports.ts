@@ -1,27 +1,46 @@
-import type { Decl, Module, Ref } from "../../schema/model.ts";
-import { normalizeModule } from "../../schema/normalize.ts";
+import type { Decl, Module, Realm, Ref } from "../../schema/model.ts";
+import { normalizeSchema } from "../../schema/normalize.ts";
 import { refsOf } from "../../schema/walk.ts";
+import type { ModuleSchema } from "../artefact/manifest.ts";
+import { importName, parseImportName } from "../extract/stub-names.ts";
+
+/** The exports of a module, by its name after `ftl/`. */
+type ExportsOf = (name: string) => Module | undefined;
 
 /**
  * The declarations behind `refs` and all that those name, without docs: nothing else about a dependency may reach
  * an artefact's bytes. Each of `linked` is there even with nothing, because the bundle may still import it.
  */
-export function usedImports(
-  refs: Ref[],
-  linked: string[],
-  exportsOf: (module: string) => Module | undefined,
-): Module[] {
-  const used = new Map(linked.map((module) => [module, new Set<Decl>()]));
-  const take = ({ module, name }: Ref): void => {
-    for (const decl of exportsOf(module)?.decls ?? []) {
-      if ((name !== "*" && decl.name !== name) || used.get(module)?.has(decl)) continue;
-      used.set(module, (used.get(module) ?? new Set()).add(decl));
-      refsOf(decl).forEach(take);
+export function usedImports(refs: Ref[], linked: string[], exportsOf: ExportsOf): Omit<ModuleSchema, "module"> {
+  const used = new Map(linked.map((name) => [name, new Set<Decl>()]));
+  const take = (ref: Ref): void => {
+    const owner = importName(ref);
+    for (const decl of exportsOf(owner)?.decls ?? []) {
+      if ((ref.name !== "*" && decl.name !== ref.name) || used.get(owner)?.has(decl)) continue;
+      used.set(owner, (used.get(owner) ?? new Set()).add(decl));
+      for (const named of refsOf(decl)) take({ ...named, realm: named.realm ?? ref.realm });
     }
   };
   refs.forEach(take);
-  return [...used]
-    .sort(([a], [b]) => (a < b ? -1 : 1))
-    .map(([name, decls]) => normalizeModule({ name, decls: [...decls] }))
-    .map((module) => JSON.parse(JSON.stringify(module, (key, value) => (key === "doc" ? undefined : value))));
+
+  const parts = [...used].map(([name, decls]) => ({ ...parseImportName(name), decls: [...decls] }));
+  const realms = [...Map.groupBy(parts, ({ realm }) => realm)].map(
+    ([realm, modules]): Realm => ({
+      name: realm ?? "",
+      external: realm === undefined ? undefined : true,
+      modules: modules.map(({ module, decls }) => ({ name: module, decls })),
+    }),
+  );
+  const text = JSON.stringify(normalizeSchema({ realms }).realms, (key, value) => (key === "doc" ? undefined : value));
+  const all: Realm[] = JSON.parse(text);
+  const external = all.filter((realm) => realm.external);
+  return {
+    imports: all.find((realm) => !realm.external)?.modules ?? [],
+    ...(external.length > 0 && { realms: external }),
+  };
+}
+
+/** The same modules with all their exports, so that validation can suggest a name. */
+export function withAllExports(modules: Module[], realm: string | undefined, exportsOf: ExportsOf): Module[] {
+  return modules.flatMap(({ name }) => exportsOf(importName({ module: name, realm })) ?? []);
 }

@@ -1,5 +1,6 @@
+import { contextHeaderProblem, parseContextDirective } from "../../schema/call-context.ts";
 import { parseDuration } from "../../schema/duration.ts";
-import type { Retry, Route, Visibility } from "../../schema/model.ts";
+import type { ContextHeaders, Retry, Route, Visibility } from "../../schema/model.ts";
 import { parseRetry } from "../../schema/retry.ts";
 import { didYouMean } from "../../schema/suggest.ts";
 import { Failure, messageOf } from "../base/failure.ts";
@@ -61,6 +62,22 @@ export function retry(text: string, module: string): Retry {
   } catch (error) {
     throw new Failure(messageOf(error).replace(/^retry: /, ""), "");
   }
+}
+
+export function flag(text: string): true {
+  return text === "" || unexpected(text);
+}
+
+export function contextHeaders(text: string): ContextHeaders {
+  let headers: ContextHeaders;
+  try {
+    headers = parseContextDirective(text);
+  } catch (error) {
+    throw new Failure(messageOf(error));
+  }
+  const problem = Object.values(headers).flat().map(contextHeaderProblem).find(Boolean);
+  if (problem) throw new Failure(problem, "");
+  return headers;
 }
 
 function words(text: string): string[] {

@@ -100,6 +100,10 @@ function read(name: DirectiveName, text: string, module: string): Directive["val
 function targetOf(scope: Scope, node: ts.Node): Target | undefined {
   if (isTypeDeclaration(node)) return { place: "type", node };
   if (isField(node)) return { place: "field", node };
+  if (ts.isMethodDeclaration(node)) return { place: "method", node };
+  // A directive may also stand between a method's decorators and the rest of it.
+  if (ts.isMethodDeclaration(node.parent) && node.pos <= node.parent.name.pos)
+    return { place: "method", node: node.parent };
   if (!ts.isSourceFile(node.parent)) return undefined;
   if (ts.isFunctionDeclaration(node)) return { place: "function", node };
   if (ts.isExpressionStatement(node)) return resourceTarget(scope, node.expression);

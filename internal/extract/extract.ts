@@ -1,5 +1,10 @@
 import type { Diagnostic, Position } from "../../schema/diagnostic.ts";
 import type { Decl, Module, Ref } from "../../schema/model.ts";
+import { refsIn } from "../../schema/walk.ts";
+import { extractAgents } from "./agents/agents.ts";
+import { agentDecorators } from "./agents/decorators.ts";
+import { editedSources } from "./agents/source-edits.ts";
+import { extractWebhooks } from "./agents/webhooks.ts";
 import type { LoadedProgram, ModuleInput } from "./compiler.ts";
 import { extractResources } from "./decls/resources.ts";
 import { extractTypes } from "./decls/types.ts";
@@ -12,18 +17,29 @@ import { typeErrors } from "./type-errors.ts";
 import { TypeMapper } from "./types/type-mapper.ts";
 import { addUsage } from "./usage.ts";
 
-/** Another module that has to be built first, and the first place that names it. */
+/** Another module, by its name after `ftl/`, that has to be built first, and the first place that names it. */
 export interface Dependency {
   module: string;
   pos: Position;
 }
 
+/** Where the bundle finds a verb's function or an agent's class. */
+export interface Entry {
+  name: string;
+  file: string;
+  exportName: string;
+}
+
 export interface Extraction {
   /** With positions, and not yet validated. */
   module: Module;
-  verbs: { name: string; file: string; exportName: string }[];
+  verbs: Entry[];
+  agents: Entry[];
+  /** What to bundle in place of these files. */
+  editedSources: Map<string, string>;
   /** The files that declare resources. */
   resourceFiles: string[];
+  /** What the bundle needs of other modules when it runs. */
   importedValues: Ref[];
 }
 
@@ -72,13 +88,24 @@ export function extract(
   const types = new TypeMapper(scope, directives);
   const verbs = extractVerbs(types);
   const resources = extractResources(types, verbs);
-  addUsage(scope, verbs, resources);
-  const users = [...verbs.map(({ decl }) => decl), ...withoutRepeatedSettings([...resources.values()])];
+  const decorators = agentDecorators(scope);
+  const agents = extractAgents(types, decorators);
+  const webhooks = extractWebhooks(types, verbs);
+  addUsage(scope, { verbs, agents, resources, webhooks });
+  const users = [...[...verbs, ...agents].map(({ decl }) => decl), ...withoutRepeatedSettings([...resources.values()])];
+  const decls = [...users, ...extractTypes(types, users)];
+  const entryOf = ({ decl, file, exportName }: Omit<Entry, "name"> & { decl: Decl }): Entry => ({
+    name: decl.name,
+    file,
+    exportName,
+  });
   const extraction: Extraction = {
-    module: { name: input.name, decls: [...users, ...extractTypes(types, users)] },
-    verbs: verbs.map(({ decl, file, exportName }) => ({ name: decl.name, file, exportName })),
+    module: { name: input.name, decls },
+    verbs: verbs.map(entryOf),
+    agents: agents.map(entryOf),
+    editedSources: editedSources(decorators, webhooks),
     resourceFiles: [...new Set([...resources.keys()].map((call) => call.getSourceFile().fileName))],
-    importedValues: importedValues(scope, links),
+    importedValues: [...importedValues(scope, links), ...[...webhooks.values()].flatMap(refsIn)],
   };
   return { diagnostics, extraction };
 }

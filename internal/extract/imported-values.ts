@@ -2,11 +2,14 @@ import ts from "typescript";
 import type { Ref } from "../../schema/model.ts";
 import type { Link } from "./compiler.ts";
 import { eachNode, type Scope } from "./scope.ts";
+import { parseImportName } from "./stub-names.ts";
 import { isMemberOwner } from "./usage.ts";
 
 /** What the code takes from other modules when it runs. A ref named `*` stands for all that its module exports. */
 export function importedValues(scope: Scope, links: Link[]): Ref[] {
-  return links.flatMap(({ module, literal }) => namesTaken(scope, literal).map((name) => ({ module, name })));
+  return links.flatMap(({ module, literal }) =>
+    namesTaken(scope, literal).map((name) => ({ ...parseImportName(module), name })),
+  );
 }
 
 function namesTaken(scope: Scope, specifier: ts.StringLiteralLike): string[] {

@@ -4,6 +4,7 @@ import type { Diagnostic, Position } from "../../schema/diagnostic.ts";
 import type { Ref } from "../../schema/model.ts";
 import type { LoadedProgram, ModuleInput } from "./compiler.ts";
 import { stubModule } from "./platform.ts";
+import { declaredName, parseImportName } from "./stub-names.ts";
 
 /** The module being extracted, and the questions that every part of the extraction asks about its code. */
 export class Scope {
@@ -65,9 +66,13 @@ export class Scope {
     const declaration = symbol?.declarations?.[0];
     if (!symbol || !declaration || symbol.flags & (ts.SymbolFlags.Property | ts.SymbolFlags.Module)) return undefined;
     const module = stubModule(declaration.getSourceFile().fileName);
-    // A stub declares a reserved word with $$ in front, and a name with hyphens with $$ for each of them too.
-    const name = symbol.name.startsWith("$$") ? symbol.name.slice(2).replaceAll("$$", "-") : symbol.name;
-    return module === undefined ? undefined : { module, name };
+    return module === undefined ? undefined : { ...parseImportName(module), name: declaredName(symbol.name) };
+  }
+
+  /** The name under which the file of `node` exports `symbol`. */
+  exportName(node: ts.Node, symbol: ts.Symbol): string | undefined {
+    const file = this.checker.getSymbolAtLocation(node.getSourceFile());
+    return (file && this.checker.getExportsOfModule(file))?.find((exported) => this.resolve(exported) === symbol)?.name;
   }
 
   doc(symbol: ts.Symbol | undefined): { doc?: string } {

@@ -15,6 +15,14 @@ interface Entry {
 /** The disk as first seen, so that the checker, the bundler and the cache agree while the user keeps saving. */
 export class Snapshot {
   readonly #entries = new Map<string, Entry>();
+  #overlay: ReadonlyMap<string, string> = new Map();
+
+  /** Has these texts stand in for their files, and returns the paths that must be forgotten for that. */
+  overlay(texts: ReadonlyMap<string, string>): string[] {
+    const before = this.#overlay;
+    this.#overlay = texts;
+    return [...new Set([...before.keys(), ...texts.keys()])].filter((path) => before.get(path) !== texts.get(path));
+  }
 
   /** `absent`, `folder`, or the digest of a file. */
   state(path: string): string {
@@ -37,7 +45,7 @@ export class Snapshot {
   }
 
   #entry(path: string): Entry {
-    const entry = this.#entries.get(path) ?? read(path);
+    const entry = this.#entries.get(path) ?? unsaved(this.#overlay.get(path)) ?? read(path);
     this.#entries.set(path, entry);
     return entry;
   }
@@ -49,6 +57,10 @@ export function isInside(path: string, dir: string): boolean {
 
 export function isPackageFile(path: string): boolean {
   return path.includes("/node_modules/");
+}
+
+function unsaved(text: string | undefined): Entry | undefined {
+  return text === undefined ? undefined : { state: digestOf(text), bytes: Buffer.from(text) };
 }
 
 function read(path: string): Entry {

@@ -36,6 +36,8 @@ function hintFor(code: number, message: string): string | undefined {
   if (module && module !== "builtin" && noSuchExportCodes.includes(code)) {
     return `${module} shares only what it exports, as with //ftl:verb export`;
   }
+  const realm = /"ftl\/@([\w-]+)\//.exec(message)?.[1];
+  if (realm && noSuchExportCodes.includes(code)) return `if it is new, fetch it with ftl realm update ${realm}`;
   const isPackage = code === noSuchModuleCode && /module '[\w@]/.test(message);
   return isPackage ? "install the package, or add the alias to the paths in tsconfig.json" : undefined;
 }

@@ -1,15 +1,18 @@
 import ts from "typescript";
-import type { Ref, Verb } from "../../schema/model.ts";
+import type { Ref, Type, Uses } from "../../schema/model.ts";
+import type { AgentSource } from "./agents/agents.ts";
+import { clientCalls } from "./agents/client-calls.ts";
 import type { Resource } from "./decls/resources.ts";
 import type { VerbSource } from "./decls/verbs.ts";
 import { sdkCall } from "./resource-calls.ts";
 import { type Scope, unwrap } from "./scope.ts";
 
-type Use = keyof Pick<Verb, "calls" | "publishes" | "config" | "secrets">;
+type Use = keyof Uses;
 
 /** What one declaration's code uses itself, and the declarations that it names. */
 interface Reach {
   uses: [Use, Ref][];
+  webhooks: Type[];
   named: Set<ts.Node>;
 }
 
@@ -19,32 +22,64 @@ const resourceUses: Partial<Record<Resource["kind"], Use>> = {
   topic: "publishes",
 };
 
+/** All that the module's code declares. */
+export interface Declared {
+  verbs: VerbSource[];
+  agents: AgentSource[];
+  resources: Map<ts.Node, Resource>;
+  webhooks: Map<ts.Node, Type>;
+}
+
 /**
- * Fills in what each verb calls, publishes and reads, following every name that its code mentions.
+ * Fills in what each verb and each agent's method calls, publishes and reads, following every name that its code mentions.
  * Where it cannot be sure, as with the methods of a class, it lists too much rather than too little.
  */
-export function addUsage(scope: Scope, verbs: VerbSource[], resources: Map<ts.Node, Resource>): void {
+export function addUsage(scope: Scope, declared: Declared): void {
   const reaches = new Map<ts.Node, Reach>();
-  const verbNames = new Map(verbs.map(({ symbol, decl }) => [symbol, decl.name]));
-  for (const { node, decl } of verbs) {
-    const pending = new Set<ts.Node>([node]);
+  const verbNames = new Map(declared.verbs.map(({ symbol, decl }) => [symbol, decl.name]));
+  const gather = (decl: Uses, roots: ts.Node[], agent?: AgentSource): Type[] => {
+    const pending = new Set(roots);
+    const webhooks: Type[] = [];
     for (const declaration of pending) {
-      const reach = reaches.get(declaration) ?? reachOf(scope, declaration, verbNames, resources);
+      const reach = reaches.get(declaration) ?? reachOf(scope, declaration, verbNames, declared);
       reaches.set(declaration, reach);
       for (const [use, ref] of reach.uses) decl[use] = [...(decl[use] ?? []), ref];
-      for (const named of reach.named) pending.add(named);
+      for (const named of reach.named) for (const node of [named, ...overridesOf(named, agent)]) pending.add(node);
+      webhooks.push(...reach.webhooks);
+    }
+    return webhooks;
+  };
+  for (const { node, decl } of declared.verbs) gather(decl, [node]);
+  for (const agent of declared.agents) {
+    // Any invocation may be the one that makes the instance.
+    const setUp = agent.classes
+      .flatMap(({ members }) => [...members])
+      .filter((member) => ts.isConstructorDeclaration(member) || ts.isPropertyDeclaration(member));
+    for (const { node, decl } of agent.methods) {
+      const webhooks = gather(decl, [node, ...setUp], agent);
+      if (webhooks.length > 0) decl.webhooks = webhooks;
     }
   }
+}
+
+/** What `this.member` in a base class means for this agent. */
+function overridesOf(node: ts.Node, agent: AgentSource | undefined): ts.Node[] {
+  if (!ts.isClassElement(node) || !node.name || !agent?.classes.some((owner) => owner === node.parent)) return [];
+  return agent.instance.getProperty(node.name.getText())?.declarations ?? [];
 }
 
 function reachOf(
   scope: Scope,
   declaration: ts.Node,
   verbs: Map<ts.Symbol, string>,
-  resources: Map<ts.Node, Resource>,
+  { agents, resources, webhooks }: Declared,
 ): Reach {
-  const reach: Reach = { uses: [], named: new Set() };
+  const reach: Reach = { uses: [], webhooks: [], named: new Set() };
   const follow = (node: ts.Node, symbol: ts.Symbol): void => {
+    const calls = clientCalls(scope, agents, node, symbol);
+    for (const call of calls ?? []) reach.uses.push(["calls", call]);
+    // An agent's code runs in its own invocations, not in those of its clients.
+    if (calls || agents.some((agent) => agent.symbol === symbol)) return;
     const imported = scope.imported(symbol);
     if (imported && symbol.flags & ts.SymbolFlags.Function) reach.uses.push(["calls", imported]);
     const verb = verbs.get(symbol);
@@ -60,6 +95,8 @@ function reachOf(
   };
   const visit = (node: ts.Node): void => {
     if (ts.isPartOfTypeNode(node) || ts.isInterfaceDeclaration(node) || ts.isTypeAliasDeclaration(node)) return;
+    const webhook = webhooks.get(node);
+    if (webhook) reach.webhooks.push(webhook);
     const resource = resources.get(node);
     if (resource) {
       const use = resourceUses[resource.kind];

@@ -1,6 +1,6 @@
 import ts from "typescript";
 import type { Decl, TypeDecl, Visibility } from "../../../schema/model.ts";
-import { refsIn, typesOf } from "../../../schema/walk.ts";
+import { refsIn, typeUsesOf } from "../../../schema/walk.ts";
 import { settleNames } from "../types/final-names.ts";
 import { rootSite } from "../types/site.ts";
 import type { TypeMapper } from "../types/type-mapper.ts";
@@ -30,8 +30,8 @@ export function extractTypes(types: TypeMapper, users: Decl[]): TypeDecl[] {
   const decls = [...byName.values()].map(({ decl }) => decl);
   const spread = (user: Decl): void => {
     if (!("visibility" in user)) return;
-    for (const ref of typesOf(user).flatMap(refsIn)) {
-      const used = ref.module === scope.module ? byName.get(ref.name) : undefined;
+    for (const ref of typeUsesOf(user).flatMap(({ type, internal }) => (internal ? [] : refsIn(type)))) {
+      const used = ref.module === scope.module && ref.realm === undefined ? byName.get(ref.name) : undefined;
       // One that its directive keeps private stays so, and validation reports the export that needs it.
       if (!used || used.draft.directive?.value === "private") continue;
       if (reach.indexOf(used.decl.visibility) >= reach.indexOf(user.visibility)) continue;

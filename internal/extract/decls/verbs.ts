@@ -3,10 +3,9 @@ import { builtinArgs } from "../../../schema/builtin.ts";
 import type { Type, Verb } from "../../../schema/model.ts";
 import { directiveTable } from "../directive-table.ts";
 import type { Directives } from "../directives.ts";
-import type { Scope } from "../scope.ts";
 import { rootSite } from "../types/site.ts";
 import type { TypeMapper } from "../types/type-mapper.ts";
-import { declaredTypeNode, referencedSymbol, writtenArguments } from "../types/written.ts";
+import { declaredTypeNode, responseOf } from "../types/written.ts";
 import { inferredHttpResponse } from "./inferred-response.ts";
 
 type FunctionNode = ts.FunctionDeclaration | ts.VariableDeclaration;
@@ -41,7 +40,7 @@ function extractVerb(types: TypeMapper, node: FunctionNode): VerbSource | undefi
     const message = `the verb ${name} is outside the folder of ${scope.module}, which imports it`;
     return scope.report(node, message, "declare the verb in a module, and let it call the shared code");
   }
-  const exportName = exportNameOf(scope, node, symbol);
+  const exportName = scope.exportName(node, symbol);
   if (exportName === undefined) scope.report(node, `the verb ${name} is not exported`, "put export in front of it");
 
   const decl: Verb = {
@@ -53,11 +52,6 @@ function extractVerb(types: TypeMapper, node: FunctionNode): VerbSource | undefi
     ...metadataOf(directives, node),
   };
   return { decl, node, symbol, file: node.getSourceFile().fileName, exportName: exportName ?? name };
-}
-
-function exportNameOf(scope: Scope, node: ts.Node, symbol: ts.Symbol): string | undefined {
-  const file = scope.checker.getSymbolAtLocation(node.getSourceFile());
-  return (file && scope.checker.getExportsOfModule(file))?.find((exported) => scope.resolve(exported) === symbol)?.name;
 }
 
 function signatureOf(
@@ -85,12 +79,8 @@ function signatureOf(
   const requestSite = rootSite(`${name} request`, `${name}.request`, at, declaredTypeNode(declaration));
   const request: Type = parameter ? types.map(checker.getTypeOfSymbol(parameter), requestSite) : { kind: "unit" };
 
-  const returned = signature.getReturnType();
-  const annotation = signature.declaration?.type as ts.TypeNode | undefined;
-  const promised = referencedSymbol(scope, annotation)?.name === "Promise";
-  const written = promised ? writtenArguments(scope, annotation)[0] : annotation;
+  const { awaited, annotation, written } = responseOf(scope, signature);
   const responseSite = rootSite(`${name} response`, `${name}.response`, node, written);
-  const awaited = checker.getAwaitedType(returned) ?? returned;
   const http = !annotation && builtinArgs(request, "HttpRequest") && inferredHttpResponse(types, awaited, responseSite);
   return { request, response: http || types.map(awaited, responseSite) };
 }
@@ -113,6 +103,8 @@ function metadataOf(directives: Directives, node: ts.Node): Pick<Verb, "visibili
     visibility: declared === "private" && ingress.length > 0 ? "export" : declared,
     ingress: ingress.length > 0 ? ingress : undefined,
     cors: cors.length > 0 ? cors : undefined,
+    auth: directives.value(node, "auth"),
+    ...directives.value(node, "callcontext"),
     timeoutMs: directives.value(node, "timeout"),
     strict: directives.value(node, "encoding") === "strict" || undefined,
     subscribe: directives.value(node, "subscribe"),

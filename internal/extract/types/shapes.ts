@@ -1,12 +1,14 @@
 import ts from "typescript";
 import { sdkPart } from "../platform.ts";
 import type { Scope } from "../scope.ts";
+import { isResultPart } from "./http-builtins.ts";
 import { isValueEnum, literalValue, membersOf, scalarOf, unbranded, wellKnownName } from "./scalars.ts";
 
 /** What kind of schema type stands for the members of a union, or for a type that is not one. */
 export type Shape =
   | DeclaredShape
-  | { kind: "scalar" | "json" }
+  | { kind: "scalar" | "json" | "result" }
+  | { kind: "binary"; type: ts.Type }
   | { kind: "array"; element: ts.Type }
   | { kind: "map"; key: ts.Type; value: ts.Type; as?: "Map" }
   | { kind: "verb"; request: ts.Type; response: ts.Type }
@@ -36,6 +38,7 @@ export function shapeOf(scope: Scope, whole: ts.Type, members: readonly ts.Type[
   if (isValueEnum(checker, members)) return { kind: "values" };
   if (scalarOf(checker, members)) return { kind: "scalar" };
   if (members.every((member) => sdkPart(member.getSymbol()?.declarations?.[0]) === "values")) return { kind: "oneOf" };
+  if (members.every(isResultPart)) return { kind: "result" };
   const [only] = members;
   return only && members.length === 1 ? singleShape(scope, only) : unionShape(scope, whole, members);
 }
@@ -66,6 +69,7 @@ function singleShape(scope: Scope, member: ts.Type): Shape {
     return refused("use an array, or an object with a field for each element");
   }
   const name = wellKnownName(type);
+  if (name === "UnstructuredBinary") return { kind: "binary", type };
   const [first, second] = name ? checker.getTypeArguments(type as ts.TypeReference) : [];
   if (first && checker.isArrayType(type)) return { kind: "array", element: first };
   if (first && second && name === "VerbRef") return { kind: "verb", request: first, response: second };

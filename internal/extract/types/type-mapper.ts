@@ -1,8 +1,10 @@
 import ts from "typescript";
+import { builtinModule } from "../../../schema/builtin.ts";
 import type { Type } from "../../../schema/model.ts";
 import type { Directives } from "../directives.ts";
 import { sdkPart } from "../platform.ts";
 import type { Scope } from "../scope.ts";
+import { binaryType, builtin, resultType } from "./http-builtins.ts";
 import { isNothing, membersOf, scalarOf } from "./scalars.ts";
 import { dataProperties, type Shape, shapeOf } from "./shapes.ts";
 import { type Site, within } from "./site.ts";
@@ -64,12 +66,16 @@ export class TypeMapper {
       case "map":
       case "verb":
         return this.#container(shape, site);
+      case "result":
+        return resultType(this, members, site);
+      case "binary":
+        return binaryType(this, shape.type);
       case "refused":
         return this.refuse(whole.getNonNullableType(), site, shape.hint);
       default: {
         const named = this.names.of(whole, members, site);
         if (named) return this.#ref(named, site);
-        if (shape.kind === "data" && dataProperties(shape.type).length === 0) return builtin("Empty", []);
+        if (shape.kind === "data" && dataProperties(shape.type).length === 0) return builtin("Empty");
         return this.declarations.inline(whole, members, shape, site);
       }
     }
@@ -103,7 +109,8 @@ export class TypeMapper {
 
   #ref({ symbol, args: given }: NamedType, site: Site): Type {
     const written = writtenArguments(this.scope, site.written);
-    const isBuiltin = sdkPart(symbol.declarations?.[0]) === "builtin";
+    const isBuiltin =
+      !!sdkPart(symbol.declarations?.[0]) && builtinModule.decls.some(({ name }) => name === symbol.name);
     const parameters = (symbol.declarations?.[0] as ts.InterfaceDeclaration | undefined)?.typeParameters;
     const args = given.map((arg, index) => {
       const parameter = parameters?.[index]?.name.text ?? "";
@@ -115,8 +122,4 @@ export class TypeMapper {
     const ref = this.scope.imported(symbol) ?? this.declarations.named(symbol, site);
     return { kind: "ref", ref, ...(args.length > 0 && { args }) };
   }
-}
-
-function builtin(name: string, args: Type[]): Type {
-  return { kind: "ref", ref: { module: "builtin", name }, ...(args.length > 0 && { args }) };
 }

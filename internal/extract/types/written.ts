@@ -50,6 +50,18 @@ export function declaredTypeNode(declaration: ts.Declaration | undefined): ts.Ty
   return typed ? declaration.type : undefined;
 }
 
+/** What a call resolves to, the return type as annotated, and the part of that inside any `Promise`. */
+export function responseOf(
+  scope: Scope,
+  signature: ts.Signature,
+): { awaited: ts.Type; annotation: ts.TypeNode | undefined; written: ts.TypeNode | undefined } {
+  const returned = signature.getReturnType();
+  const annotation = signature.declaration?.type as ts.TypeNode | undefined;
+  const promised = referencedSymbol(scope, annotation)?.name === "Promise";
+  const written = promised ? writtenArguments(scope, annotation)[0] : annotation;
+  return { awaited: scope.checker.getAwaitedType(returned) ?? returned, annotation, written };
+}
+
 function isNothing(node: ts.TypeNode): boolean {
   const kind = ts.isLiteralTypeNode(node) ? node.literal.kind : node.kind;
   return [ts.SyntaxKind.NullKeyword, ts.SyntaxKind.UndefinedKeyword, ts.SyntaxKind.VoidKeyword].includes(kind);
