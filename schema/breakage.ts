@@ -1,3 +1,4 @@
+import { agentBreakages } from "./agent-breakage.ts";
 import type { Decl, Verb, Visibility } from "./model.ts";
 import { readable } from "./readable.ts";
 import { type TypeIndex, UnresolvedType } from "./type-index.ts";
@@ -10,10 +11,11 @@ export interface Side<D extends Decl = Decl> {
 
 const reach: Record<Visibility, number> = { private: 0, export: 1, realm: 2 };
 
-/** How a new version of a verb or topic fails those who were built against the old one. */
+/** How a new version of a verb, topic or agent fails those who were built against the old one. */
 export function breakages(old: Side, current: Side): string[] {
   const [was, is] = [old.decl, current.decl];
-  if ((was.kind !== "verb" && was.kind !== "topic") || was.visibility === "private") return [];
+  if (was.kind !== "agent" && ((was.kind !== "verb" && was.kind !== "topic") || was.visibility === "private"))
+    return [];
   const found: string[] = [];
   if ("visibility" in is && reach[is.visibility] < reach[was.visibility]) {
     found.push(`no longer exported${is.visibility === "export" ? " to other realms" : ""}`);
@@ -21,6 +23,8 @@ export function breakages(old: Side, current: Side): string[] {
   try {
     if (was.kind === "verb" && is.kind === "verb") {
       found.push(...verbBreakages({ ...old, decl: was }, { ...current, decl: is }));
+    } else if (was.kind === "agent" && is.kind === "agent") {
+      found.push(...agentBreakages({ ...old, decl: was }, { ...current, decl: is }));
     } else if (was.kind === "topic" && is.kind === "topic") {
       const reasons = readable({ ...current, type: is.event }, { ...old, type: was.event }, { path: "event" });
       found.push(...reasons.map((reason) => `subscribers cannot read new events: ${reason}`));

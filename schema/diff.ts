@@ -1,5 +1,6 @@
 import { breakages, type Side } from "./breakage.ts";
 import { describeEdits } from "./edits.ts";
+import { routesOf } from "./http/routes.ts";
 import { type Decl, type Realm, type Ref, refKey, type Schema } from "./model.ts";
 import { escapeControls } from "./names.ts";
 import { normalizeSchema } from "./normalize.ts";
@@ -19,12 +20,12 @@ interface Entry extends Side {
 }
 
 /**
- * What changed, sorted by ref. A change to a type breaks nobody by itself: each exported verb, route and topic whose
+ * What changed, sorted by ref. A change to a type breaks nobody by itself: each exported verb, agent, route and topic whose
  * JSON it spoils gets a breaking change of its own. Both schemas must be valid, but for refs to what `after` removed.
  */
 export function diffSchemas(before: Schema, after: Schema): Change[] {
   const [olds, news] = [entriesOf(before), entriesOf(after)];
-  const routes = new Set([...news.values()].flatMap((entry) => routesOf(entry).map(({ shape }) => shape)));
+  const routes = new Map([...news.values()].flatMap(servedBy).map((route) => [route.shape, route]));
   const usedTypes = new Set([...news.values()].flatMap(typeKeysOf));
   const changes: Change[] = [];
 
@@ -36,10 +37,13 @@ export function diffSchemas(before: Schema, after: Schema): Change[] {
     if (old && current) {
       for (const edit of describeEdits(old.decl, current.decl)) add(current, edit, false);
       for (const breakage of breakages(old, current)) add(current, breakage, true);
-      for (const { text, shape } of routesOf(old))
+      for (const { text, shape, auth } of servedBy(old)) {
         if (!routes.has(shape)) add(current, `${text} is no longer served`, true);
+        else if (routes.get(shape)?.auth && !auth) add(current, `${text} now needs auth`, true);
+      }
     } else if (old) {
-      add(old, "removed", isTypeDecl(old.decl) ? usedTypes.has(refKey(old.ref)) : isExported(old.decl));
+      const missed = isExported(old.decl) || servedBy(old).some(({ shape }) => !routes.has(shape));
+      add(old, "removed", isTypeDecl(old.decl) ? usedTypes.has(refKey(old.ref)) : missed);
     } else if (current) {
       add(current, "added", false);
     }
@@ -63,9 +67,9 @@ function entriesOfRealm(realm: Realm, index: TypeIndex): Entry[] {
   );
 }
 
-function routesOf({ ref, decl }: Entry): { text: string; shape: string }[] {
-  const routes = (decl.kind === "verb" && decl.ingress) || [];
-  return routes.map(({ method, path }) => ({
+function servedBy({ ref, decl }: Entry): { text: string; shape: string; auth: boolean }[] {
+  return routesOf({ name: ref.module, decls: [decl] }).map(({ method, path, auth }) => ({
+    auth,
     text: `${method} ${path}`,
     shape: `${ref.realm} ${method} ${pathShape(path)}`,
   }));

@@ -1,10 +1,13 @@
 import { existsSync } from "node:fs";
 import { dirname, join } from "node:path";
+import type { Module } from "../../schema/model.ts";
 import { digestOf } from "../artefact/manifest.ts";
 import { realPath } from "../extract/real-path.ts";
 import { isInside, isPackageFile, Snapshot } from "../extract/snapshot.ts";
 import type { ModuleSource } from "../project/module-source.ts";
+import { projectFileName } from "../project/project-file.ts";
 import { realmsFolder } from "../realm/pins.ts";
+import { writePublicSchema } from "../realm/public-schema.ts";
 import { sweep } from "./atomic.ts";
 import { buildFolder, intactModule } from "./built-module.ts";
 import { type Attempt, BuildCache } from "./cache.ts";
@@ -107,6 +110,11 @@ export class BuildState {
     this.#attempts.set(name, attempt);
     this.#verified.add(name);
     if (attempt.built && !this.dryRun) this.#cache.write(name, attempt);
+  }
+
+  /** `modules` are all of the realm's. Only a project's file can say where their public schema goes. */
+  recordPublicSchema(modules: Module[]): void {
+    if (!this.dryRun && existsSync(join(this.root, projectFileName))) writePublicSchema(this.root, this.realm, modules);
   }
 
   /** The folders of the user's files that these modules were built from. */

@@ -3,13 +3,12 @@ import type { Module } from "../../schema/model.ts";
 import { exportedPart, normalizeModule } from "../../schema/normalize.ts";
 import { didYouMean } from "../../schema/suggest.ts";
 import { validateRealm } from "../../schema/validate/realm.ts";
-import { refsOf } from "../../schema/walk.ts";
+import { callablesOf, refsOf } from "../../schema/walk.ts";
 import { digestOf } from "../artefact/manifest.ts";
 import { Failure } from "../base/failure.ts";
 import type { Dependency } from "../extract/extract.ts";
 import { importName } from "../extract/stub-names.ts";
 import type { ModuleSource } from "../project/module-source.ts";
-import { writePublicSchema } from "../realm/public-schema.ts";
 import { BuildState, type BuildTarget } from "./build-state.ts";
 import type { Attempt } from "./cache.ts";
 import { writeEditorStub } from "./editor-types.ts";
@@ -72,8 +71,7 @@ export class Builder {
     for (const source of wanted) await this.#settle(source, walk);
     this.#apis = walk.apis;
     this.#checkTogether(walk);
-    if (!state.dryRun && result.modules.length === sources.length)
-      writePublicSchema(state.root, state.realm, walk.schemas);
+    if (result.modules.length === sources.length) state.recordPublicSchema(walk.schemas);
     return { ...result, diagnostics: inReadingOrder(result.diagnostics) };
   }
 
@@ -161,7 +159,11 @@ export class Builder {
     const clashes = validateRealm(schemas);
     result.diagnostics.push(...clashes);
     const blamed = (schema: Module): boolean =>
-      clashes.some(({ pos }) => !pos || schema.decls.some((decl) => decl.pos?.file === pos.file));
+      clashes.some(
+        ({ pos }) =>
+          !pos ||
+          schema.decls.flatMap((decl) => [decl, ...callablesOf(decl)]).some((part) => part.pos?.file === pos.file),
+      );
     for (const schema of clashes.length > 0 ? schemas : []) {
       const source = this.#state.layout.modules.get(schema.name);
       const dependencies = (source && this.#state.currentAttempt(source)?.dependencies) ?? [];

@@ -1,3 +1,5 @@
+import type { ContextHeaders } from "../../schema/model.ts";
+
 /** A module as the project describes it, with its templates and presets applied. */
 export interface ModuleSource {
   name: string;
@@ -11,4 +13,8 @@ export interface ModuleSource {
   files: { path: string; source: string }[];
   /** Shell commands to run in `dir` before the module is built. */
   build: string[];
+  /** The headers that the realm and the module declare, united. */
+  callContext?: ContextHeaders;
+  /** The whole settings of each agent that has an `[agents.NAME]` table. */
+  agents?: Record<string, Pick<ModuleSource, "env" | "config" | "files">>;
 }

@@ -1,3 +1,5 @@
+import { uniteHeaders } from "../../schema/call-context.ts";
+import type { ContextHeaders } from "../../schema/model.ts";
 import { didYouMean } from "../../schema/suggest.ts";
 import { Failure } from "../base/failure.ts";
 import { keyFailure } from "./files/shape.ts";
@@ -12,6 +14,7 @@ export interface ResolvedModule extends Merged {
   dir: string;
   presets: string[];
   agents: Map<string, Merged>;
+  callContext: ContextHeaders;
 }
 
 /** Without `presets`, each module takes those that it or its templates mark as default. */
@@ -37,18 +40,29 @@ export function resolveModules(root: string, project: ProjectFile, presets: stri
       presets: presets ?? defaultPresets(base),
       ...merge(base),
       agents: new Map(agents),
+      callContext: uniteHeaders(content.callContext ?? {}, project.callContext ?? {}),
     };
   });
 }
 
-export function moduleSource({ name, dir, env, config, files, build }: ResolvedModule): ModuleSource {
+export function moduleSource(module: ResolvedModule): ModuleSource {
+  const { name, dir, build, callContext } = module;
+  const agents = Object.fromEntries([...module.agents].map(([agent, merged]) => [agent, plainSettings(merged)]));
   return {
     name,
     dir,
+    ...plainSettings(module),
+    build: build.map(({ value }) => value),
+    ...(Object.keys(callContext).length > 0 && { callContext }),
+    ...(module.agents.size > 0 && { agents }),
+  };
+}
+
+function plainSettings({ env, config, files }: Merged): Pick<ModuleSource, "env" | "config" | "files"> {
+  return {
     env: Object.fromEntries([...env].map(([key, { value }]) => [key, value])),
     config: plainConfig(config),
     files: files.map(({ value }) => value),
-    build: build.map(({ value }) => value),
   };
 }
 

@@ -1,4 +1,5 @@
 import * as v from "valibot";
+import { contextHeaderProblem } from "../../schema/call-context.ts";
 import { isRealmName } from "../../schema/names.ts";
 import type { Source } from "../base/text-file.ts";
 import { parseJson } from "./files/json.ts";
@@ -16,7 +17,14 @@ export const realmName = v.pipe(
   v.check(isRealmName, "a realm's name starts with a letter, and has only letters, digits, _ and -"),
 );
 
-const headers = v.optional(v.array(v.string()));
+const header = v.pipe(
+  v.string(),
+  v.check(
+    (name) => contextHeaderProblem(name) === undefined,
+    ({ input }) => contextHeaderProblem(input) ?? "",
+  ),
+);
+const headers = v.optional(v.array(header));
 export const callContextShape = table({ requestHeaders: headers, responseHeaders: headers });
 
 export const projectShape = table({

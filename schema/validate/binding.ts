@@ -1,4 +1,6 @@
 import { builtinArgs } from "../builtin.ts";
+import { plainContent, queryMethods } from "../http/content.ts";
+import { isRequired, isScalar, isScalarOrList, presentShape } from "../http/values.ts";
 import type { Data, Field, Type } from "../model.ts";
 import { didYouMean } from "../suggest.ts";
 import { printType } from "../text/print-type.ts";
@@ -28,7 +30,7 @@ export function checkBinding(request: Type, route: RouteUnderCheck): void {
 
 function checkBody(body: Type, route: RouteUnderCheck): void {
   const shape = shapeOf(body, route);
-  const needsContent = isRequired(body, route) && !(shape.kind === "data" && shape.fields.length === 0);
+  const needsContent = isRequired(body, route.index) && !(shape.kind === "data" && shape.fields.length === 0);
   if (needsContent && ["GET", "HEAD"].includes(route.method)) {
     route.report(`a ${route.method} has no body to fill ${printType(body)}`, "write HttpRequest<Unit, Path, Query>");
   }
@@ -38,7 +40,7 @@ function checkPath(path: Type, route: RouteUnderCheck): void {
   const shape = shapeOf(path, route);
   const { variables } = route;
   if (shape.kind === "data") {
-    for (const field of bindVariables(shape, route).filter((field) => isRequired(field.type, route))) {
+    for (const field of bindVariables(shape, route).filter((field) => isRequired(field.type, route.index))) {
       const hint = `add {${field.alias ?? field.name}} to the path, or make the field optional`;
       route.report(`the path has no variable for ${shape.name}.${field.name}`, hint);
     }
@@ -46,7 +48,7 @@ function checkPath(path: Type, route: RouteUnderCheck): void {
     for (const name of variables) {
       route.report(`{${name}} is bound to nothing`, `write HttpRequest<Body, { ${name}: string }>`);
     }
-  } else if (isScalar(shape)) {
+  } else if (isScalar(path, route.index)) {
     if (variables.length === 1) return;
     route.report(`the path type ${printType(path)} needs one variable, but the path has ${variables.length}`);
   } else if (recordValue(shape, route)?.kind !== "string") {
@@ -66,7 +68,14 @@ function checkQuery(query: Type, route: RouteUnderCheck): void {
 
 function checkPlainRequest(request: Type, route: RouteUnderCheck): void {
   const shape = shapeOf(request, route);
-  const fromQuery = ["GET", "HEAD", "DELETE"].includes(route.method);
+  const fromQuery = queryMethods.includes(route.method);
+  if (plainContent(request, route.index).as === "binary") {
+    const hint = "take an HttpRequest<UnstructuredBinary, Path>";
+    for (const name of route.variables) route.report(`{${name}} is bound to nothing`, hint);
+    if (["GET", "HEAD"].includes(route.method))
+      route.report(`a ${route.method} has no body to fill ${printType(request)}`);
+    return;
+  }
   if (shape.kind !== "data") {
     for (const name of route.variables) {
       route.report(`{${name}} is bound to nothing`, `take an object with the field ${name}`);
@@ -77,7 +86,7 @@ function checkPlainRequest(request: Type, route: RouteUnderCheck): void {
     return;
   }
   for (const { name, type } of bindVariables(shape, route)) {
-    if (!fromQuery || !isRequired(type, route) || isScalar(itemOf(shapeOf(type, route), route))) continue;
+    if (!fromQuery || !isRequired(type, route.index) || isScalarOrList(type, route.index)) continue;
     const hint = "a query holds scalars and lists of scalars: use POST, or make the field optional";
     route.report(`a query cannot fill ${shape.name}.${name}, which is ${printType(type)}`, hint);
   }
@@ -93,7 +102,7 @@ function bindVariables(data: Data, route: RouteUnderCheck): Field[] {
       route.report(`{${variable}} matches no field of ${data.name}`, didYouMean(variable.slice(0, 64), names));
     } else if (!unbound.delete(field)) {
       route.report(`two variables fill ${data.name}.${field.name}`);
-    } else if (!isScalar(shapeOf(field.type, route))) {
+    } else if (!isScalar(field.type, route.index)) {
       route.report(
         `{${variable}} cannot fill ${data.name}.${field.name}, which is ${printType(field.type)}`,
         scalarHint,
@@ -104,17 +113,7 @@ function bindVariables(data: Data, route: RouteUnderCheck): Field[] {
 }
 
 function shapeOf(type: Type, { index }: RouteUnderCheck): Shape {
-  return index.resolve(index.unwrapOptional(type).type);
-}
-
-function isRequired(written: Type, { index }: RouteUnderCheck): boolean {
-  const { type, nothing } = index.unwrapOptional(written);
-  return nothing === undefined && type.kind !== "unit" && type.kind !== "any";
-}
-
-function isScalar(shape: Shape): boolean {
-  if (shape.kind === "enum") return shape.style === "value";
-  return ["int", "float", "string", "bool", "time", "bytes"].includes(shape.kind);
+  return presentShape(type, index);
 }
 
 /** The element of a list, or else the shape itself. */

@@ -33,7 +33,7 @@ export function checkDeclarations(scope: Scope): void {
 }
 
 function checkName(scope: Scope, decl: Decl): void {
-  const inCode = decl.kind === "verb" || isTypeDecl(decl);
+  const inCode = decl.kind === "verb" || decl.kind === "agent" || isTypeDecl(decl);
   if (decl.name.length > maxNameLength || !(inCode ? isIdentifier(decl.name) : isResourceName(decl.name))) {
     const hint = `use at most ${maxNameLength} letters, digits${inCode ? " and _" : ", _ and -"}, and start with a letter`;
     scope.report(decl.pos, `${quote(decl.name)} is not a valid ${decl.kind} name`, hint);

@@ -1,7 +1,8 @@
-import { declsOf, type Route, type Verb } from "../model.ts";
+import { declsOf, type Route, refKey, type Type, type Verb } from "../model.ts";
 import { quote } from "../names.ts";
 import { parseRoutePattern } from "../route-pattern.ts";
 import { didYouMean } from "../suggest.ts";
+import { refsIn, typesOf } from "../walk.ts";
 import { checkBinding } from "./binding.ts";
 import type { Scope } from "./scope.ts";
 
@@ -11,12 +12,17 @@ export function checkIngress(scope: Scope): void {
   for (const verb of declsOf(scope.module, "verb")) {
     const { name, pos, ingress = [], cors = [] } = verb;
     for (const route of ingress) checkRoute(scope, verb, route);
-    for (const origin of cors) checkOrigin(scope, verb, origin);
+    checkOrigins(scope, verb, cors);
+    if (ingress.length > 0) checkNoPrincipal(scope, verb, verb.request);
     if (ingress.length > 0 && verb.visibility === "private") {
       scope.report(pos, `${name} has a route, so it must be exported`);
     }
-    if (ingress.length === 0 && cors.length > 0) {
-      scope.report(pos, `${name} has CORS origins but no route`, "add //ftl:ingress METHOD /path");
+    if (ingress.length === 0 && (cors.length > 0 || verb.auth)) {
+      scope.report(
+        pos,
+        `${name} has ${verb.auth ? "//ftl:auth" : "CORS origins"} but no route`,
+        "add //ftl:ingress METHOD /path",
+      );
     }
   }
 }
@@ -43,11 +49,26 @@ function checkRoute(scope: Scope, verb: Verb, route: Route): void {
   );
 }
 
+type Owner = Pick<Verb, "name" | "pos">;
+
 /** A browser sends an origin in exactly one spelling, so any other would silently never match. */
-function checkOrigin(scope: Scope, verb: Verb, origin: string): void {
-  const url = URL.parse(origin);
-  const spelling = url?.host && !url.host.includes("*") ? `${url.protocol}//${url.host}` : undefined;
-  if (origin === "*" || origin === spelling) return;
-  const hint = spelling ? `write ${spelling}` : "write * or a scheme and a host, such as https://app.example";
-  scope.report(verb.pos, `${verb.name}: ${quote(origin)} is not a CORS origin`, hint);
+export function checkOrigins(scope: Scope, { name, pos }: Owner, origins: string[] = []): void {
+  for (const origin of origins) {
+    const url = URL.parse(origin);
+    const spelling = url?.host && !url.host.includes("*") ? `${url.protocol}//${url.host}` : undefined;
+    if (origin === "*" || origin === spelling) continue;
+    const hint = spelling ? `write ${spelling}` : "write * or a scheme and a host, such as https://app.example";
+    scope.report(pos, `${name}: ${quote(origin)} is not a CORS origin`, hint);
+  }
+}
+
+/** A `Principal` inside what a client sends would look verified, and be whatever the client says. */
+export function checkNoPrincipal(scope: Scope, { name, pos }: Owner, sent: Type): void {
+  const reached = new Map(refsIn(sent).map((ref) => [refKey(ref), ref]));
+  for (const ref of reached.values()) {
+    const decl = scope.index.decl(ref);
+    for (const next of decl ? typesOf(decl).flatMap(refsIn) : []) reached.set(refKey(next), next);
+  }
+  if (!reached.has("builtin.Principal")) return;
+  scope.report(pos, `${name} would take a Principal from the client, unverified`, "call principal() instead");
 }

@@ -1,6 +1,8 @@
 import type { Diagnostic } from "../diagnostic.ts";
 import type { Module } from "../model.ts";
 import type { TypeIndex } from "../type-index.ts";
+import { checkAgents } from "./agents.ts";
+import { checkCallContext } from "./call-context.ts";
 import { checkDeclarations } from "./declarations.ts";
 import { checkGenericsAreFinite } from "./generics.ts";
 import { checkIngress } from "./ingress.ts";
@@ -10,15 +12,17 @@ import { Scope } from "./scope.ts";
 import { checkStateMachines } from "./state-machines.ts";
 import { checkTiming } from "./timing.ts";
 import { checkTypes } from "./types.ts";
-import { checkExportedTypes, checkVerbUses } from "./visibility.ts";
+import { checkExportedTypes, checkUses } from "./visibility.ts";
 
 const checks = [
   checkDeclarations,
   checkTypes,
   checkGenericsAreFinite,
   checkExportedTypes,
-  checkVerbUses,
+  checkUses,
   checkIngress,
+  checkAgents,
+  checkCallContext,
   checkPubsub,
   checkRetries,
   checkStateMachines,

@@ -1,10 +1,12 @@
 import type { Diagnostic } from "../diagnostic.ts";
-import { type Decl, declsOf, type Module } from "../model.ts";
+import { routesOf } from "../http/routes.ts";
+import type { Decl, Module } from "../model.ts";
 import { pathShape } from "../route-pattern.ts";
 import { refsOf } from "../walk.ts";
 import { diagnostic, location, repeats } from "./scope.ts";
 
-const reservedPaths = ["/_readiness", "/openapi.json", "/openapi.yaml"];
+const reservedPaths =
+  /^\/(?:_readiness$|openapi\.(?:json|yaml)$|(?:_auth|_invocations|xyz\.block\.ftl\.v1\.VerbService)\/)/;
 
 /** What can only be seen across modules. `validateModule` finds the rest. */
 export function validateRealm(modules: Module[]): Diagnostic[] {
@@ -54,23 +56,17 @@ function dependenciesOf(module: Module): Map<string, Decl> {
 
 function findRouteClashes(modules: Module[]): Diagnostic[] {
   const routes = modules.flatMap((module) =>
-    declsOf(module, "verb").flatMap((verb) =>
-      (verb.ingress ?? []).flatMap(({ method, path }) => {
-        const shape = pathShape(path);
-        return shape === undefined ? [] : [{ module, verb, method, shape, text: `${method} ${path}` }];
-      }),
-    ),
+    routesOf(module).flatMap(({ method, path, owner, pos }) => {
+      const shape = pathShape(path);
+      return shape === undefined ? [] : [{ module, owner, pos, method, shape, text: `${method} ${path}` }];
+    }),
   );
   const reserved = routes
-    .filter(({ shape }) => reservedPaths.includes(shape))
-    .map(({ module, verb, text }) => diagnostic(module, verb.pos, `${text}: FTL serves this path itself`));
+    .filter(({ shape }) => reservedPaths.test(shape))
+    .map(({ module, pos, text }) => diagnostic(module, pos, `${text}: FTL serves this path itself`));
   const clashes = repeats(routes, ({ method, shape }) => `${method} ${shape}`).map(([route, first]) => {
-    const other = `${first.text} of ${first.module.name}.${first.verb.name}${location(first.verb.pos)}`;
-    return diagnostic(
-      route.module,
-      route.verb.pos,
-      `${route.text} of ${route.verb.name} has the same shape as ${other}`,
-    );
+    const other = `${first.text} of ${first.module.name}.${first.owner}${location(first.pos)}`;
+    return diagnostic(route.module, route.pos, `${route.text} of ${route.owner} has the same shape as ${other}`);
   });
   return [...reserved, ...clashes];
 }

@@ -91,6 +91,7 @@ export function diagnostic(module: Module, pos: Position | undefined, message: s
 }
 
 export function exportHint(decl: Decl, word: "export" | "export:realm"): string {
+  if (decl.kind === "agent") return `write @agent({ export: true }) above ${decl.name}${location(decl.pos)}`;
   const directive = decl.kind === "topic" ? "//ftl:export" : `//ftl:${decl.kind} ${word}`;
   return `add ${directive} above ${decl.name}${location(decl.pos)}`;
 }

@@ -2,6 +2,7 @@ import { parseCron } from "../cron.ts";
 import { formatDuration } from "../duration.ts";
 import { declsOf, type Verb } from "../model.ts";
 import { quote } from "../names.ts";
+import { callablesOf } from "../walk.ts";
 import type { Scope } from "./scope.ts";
 
 /** A timer cannot wait for longer than 2^31 ms, which is a little under 25 days. */
@@ -9,10 +10,12 @@ const maxTimeoutMs = 24 * 86_400_000;
 
 /** Timeouts and cron schedules. */
 export function checkTiming(scope: Scope): void {
-  for (const verb of declsOf(scope.module, "verb")) {
-    if (verb.timeoutMs !== undefined && (verb.timeoutMs < 1 || verb.timeoutMs > maxTimeoutMs)) {
-      scope.report(verb.pos, `the timeout of ${verb.name} must be from 1ms to ${formatDuration(maxTimeoutMs)}`);
+  for (const { name, pos, timeoutMs } of scope.module.decls.flatMap(callablesOf)) {
+    if (timeoutMs !== undefined && (timeoutMs < 1 || timeoutMs > maxTimeoutMs)) {
+      scope.report(pos, `the timeout of ${name} must be from 1ms to ${formatDuration(maxTimeoutMs)}`);
     }
+  }
+  for (const verb of declsOf(scope.module, "verb")) {
     if (verb.cron === undefined) continue;
     checkSchedule(scope, verb, verb.cron);
     scope.whereResolved(() => {

@@ -1,4 +1,6 @@
+import { builtinArgs } from "../builtin.ts";
 import { type Decl, declsOf, type Ref, refKey, type Type } from "../model.ts";
+import { quote } from "../names.ts";
 import { printType } from "../text/print-type.ts";
 import { UnresolvedType } from "../type-index.ts";
 import { paramsOf, type TypeUse, typesOf, typeUsesOf, visitType } from "../walk.ts";
@@ -28,6 +30,13 @@ function checkType(scope: Scope, decl: Decl, use: TypeUse, type: Type): void {
 
   const target = scope.lookUp("type", type.ref, use.place, use.pos);
   if (!target) return;
+  if (type.mimeTypes && !builtinArgs(type, "UnstructuredBinary")) {
+    scope.report(use.pos, `${use.place} gives media types to ${scope.show(type.ref)}, which takes none`);
+  }
+  for (const mimeType of type.mimeTypes?.filter((name) => !/^[\w*!#$&^.+-]+\/[\w*!#$&^.+-]+(;[ -~]*)?$/.test(name)) ??
+    []) {
+    scope.report(use.pos, `${use.place}: ${quote(mimeType)} is not a media type`, "write one such as image/png");
+  }
   const args = type.args ?? [];
   const expected = paramsOf(target).length;
   if (args.length !== expected) {

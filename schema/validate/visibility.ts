@@ -1,5 +1,6 @@
-import { declsOf } from "../model.ts";
-import { refsIn, typeUsesOf } from "../walk.ts";
+import type { Ref } from "../model.ts";
+import { didYouMean } from "../suggest.ts";
+import { type Callable, callablesOf, calledDecl, refsIn, typeUsesOf } from "../walk.ts";
 import { exportHint, type Scope } from "./scope.ts";
 
 /** An export is of no use to those who cannot see its types. */
@@ -7,7 +8,7 @@ export function checkExportedTypes(scope: Scope): void {
   for (const decl of scope.module.decls) {
     if (!("visibility" in decl) || decl.visibility === "private") continue;
     const toRealms = decl.visibility === "realm";
-    for (const { type, place, pos } of typeUsesOf(decl)) {
+    for (const { type, place, pos } of typeUsesOf(decl).filter(({ internal }) => !internal)) {
       for (const ref of refsIn(type)) {
         const target = scope.index.decl(ref);
         if (!target || !("visibility" in target)) continue;
@@ -26,10 +27,12 @@ export function checkExportedTypes(scope: Scope): void {
   }
 }
 
-/** What a verb calls, publishes to and reads exists, and is its module's to use. */
-export function checkVerbUses(scope: Scope): void {
-  for (const { name, pos, calls = [], publishes = [], config = [], secrets = [] } of declsOf(scope.module, "verb")) {
-    for (const ref of calls) scope.lookUp("verb", ref, name, pos);
+/** What a verb or a method calls, publishes to and reads exists, and is its module's to use. */
+export function checkUses(scope: Scope): void {
+  for (const { name, pos, calls = [], publishes = [], config = [], secrets = [] } of scope.module.decls.flatMap(
+    callablesOf,
+  )) {
+    for (const ref of calls) checkCall(scope, { name, pos }, ref);
     for (const ref of config) scope.lookUp("config", ref, name, pos);
     for (const ref of secrets) scope.lookUp("secret", ref, name, pos);
     for (const ref of publishes) {
@@ -41,4 +44,17 @@ export function checkVerbUses(scope: Scope): void {
       }
     }
   }
+}
+
+function checkCall(scope: Scope, { name, pos }: Callable, call: Ref): void {
+  const target = calledDecl(call);
+  const found = scope.lookUp(target.name === call.name ? "verb" : "agent", target, name, pos);
+  if (found?.kind !== "agent") return;
+  const methods = callablesOf(found).map((method) => method.name);
+  if (methods.includes(call.name)) return;
+  scope.report(
+    pos,
+    `${name} calls ${scope.show(call)}, but there is no such method`,
+    didYouMean(call.name.slice(0, 64), methods),
+  );
 }

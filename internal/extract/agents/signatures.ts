@@ -1,5 +1,6 @@
 import ts from "typescript";
 import type { Field, Type } from "../../../schema/model.ts";
+import { wellKnownName } from "../types/scalars.ts";
 import { rootSite } from "../types/site.ts";
 import type { TypeMapper } from "../types/type-mapper.ts";
 
@@ -33,10 +34,10 @@ export function parametersOf(types: TypeMapper, signature: ts.Signature, { path,
       scope.report(at, `a parameter of ${path} has no name`, "name it, and take it apart in the body");
       return [];
     }
-    const type = types.map(
-      scope.checker.getTypeOfSymbol(symbol),
-      rootSite(`${path} ${name}`, `${path}.${name}`, at, node.type),
-    );
+    const declared = scope.checker.getTypeOfSymbol(symbol);
+    // A caller leaves out a Principal, so no alias may hide one.
+    const written = wellKnownName(declared.getNonNullableType()) === "Principal" ? undefined : node.type;
+    const type = types.map(declared, rootSite(`${path} ${name}`, `${path}.${name}`, at, written));
     const mayBeLeftOut = node.questionToken ?? node.initializer;
     return [{ name, type: mayBeLeftOut ? orUndefined(type) : type, ...scope.doc(symbol), pos: scope.position(at) }];
   });
