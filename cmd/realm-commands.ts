@@ -11,6 +11,8 @@ export const realmCommands: Group["commands"] = {
       grant: () => import("./realm/grant.ts"),
       grants: () => import("./realm/grants.ts"),
       revoke: () => import("./realm/revoke.ts"),
+      import: () => import("./realm/import.ts"),
+      proxy: () => import("./realm/proxy.ts"),
     },
   },
 };
