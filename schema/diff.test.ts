@@ -74,3 +74,33 @@ test("follows types across modules, and names the realm of an external declarati
   const broken = diffSchemas(bank("Int"), bank("Float")).filter((change) => change.breaking);
   expect(broken.map(({ ref }) => ref)).toEqual([{ module: "balance", name: "get", realm: "bank" }]);
 });
+
+const exported = (methods, params = "id String") => `export agent A(${params}) { ${methods} }`;
+const mounted = (method) => `agent A() +mount /a { method ${method} }`;
+
+test.each([
+  [exported("method a(x Int) Int"), exported("method a(y String?, x Float) Int method b() Unit", "key String")],
+  [exported("method a() Int"), exported("method a(who builtin.Principal) Int")],
+  [mounted("a(x Int) Int +endpoint GET /?q={x}"), mounted("b(y Int) Int +endpoint GET /?q={y}")],
+  ["agent A() { method a() Int }", "agent A() {}"],
+  ["agent A(a Int) +phantom {}", "agent A() +phantom {}"],
+])("%s may become %s", (before, after) => {
+  expect(diff(before, after)).not.toEqual([]);
+  expect(breaks(before, after)).toEqual([]);
+});
+
+test.each([
+  ["agent A(id Int) {}", "agent A(id String) {}", "existing instances are out of reach: id: is written as Int"],
+  ["agent A(id Int) {}", "agent A(id Int, n Int?) {}", "it had 1 parameter and has 2"],
+  ["agent A() {}", "agent A() +phantom {}", "it is now a phantom"],
+  [exported(""), "agent A(id String) {}", "no longer exported"],
+  [exported("method a() Int"), exported(""), "method a is gone"],
+  [exported("method a(x Int) Int"), exported("method a(y Int) Int"), "refused: a.y: is required"],
+  [exported("method a() Int"), exported("method a() String"), "cannot read the answer: a.response"],
+  [mounted("a(x Int) Int +endpoint GET /?q={x}"), mounted("a(x Int) Int +endpoint GET /?n={x}"), "a.x: is required"],
+  [mounted("a() Int +endpoint GET /"), mounted("a() Int +endpoint PUT /"), "GET /a is no longer served"],
+  [mounted("a() Int +endpoint GET /"), mounted("a() Int +endpoint GET / auth true"), "GET /a now needs auth"],
+  [mounted("a() Int +endpoint GET /"), "", "agent m.A: removed"],
+])("%s breaks as %s", (before, after, reason) => {
+  expect(breaks(before, after)).toEqual([expect.stringContaining(reason)]);
+});

@@ -3,13 +3,22 @@ import { checkModuleShape } from "../../schema/validate/shape.ts";
 import { Failure, messageOf } from "../base/failure.ts";
 import { artefactVersion, bundleFile, type Manifest, type ModuleSchema, schemaFile } from "./manifest.ts";
 
+const texts = v.record(v.string(), v.string());
+const settings = { env: texts, config: v.record(v.string(), v.unknown()) };
+
 const manifestShape = v.object({
   version: v.literal(artefactVersion),
   realm: v.string(),
   module: v.string(),
   files: v.record(v.string(), v.pipe(v.string(), v.regex(/^[\da-f]{64}$/))),
-  env: v.record(v.string(), v.string()),
-  config: v.record(v.string(), v.unknown()),
+  ...settings,
+  agents: v.optional(v.record(v.string(), v.object({ ...settings, files: texts }))),
+});
+
+const schemaOutline = v.object({
+  module: v.unknown(),
+  imports: v.array(v.unknown()),
+  realms: v.optional(v.array(v.object({ name: v.string(), external: v.literal(true), modules: v.array(v.unknown()) }))),
 });
 
 /** Reads a manifest that may come from anywhere. `name` says which, in errors. */
@@ -25,13 +34,17 @@ export function parseManifest(bytes: Uint8Array, name: string): Manifest {
   if (!parsed.success) {
     throw new Failure(`${name} is malformed: ${v.getDotPath(parsed.issues[0]) ?? "it"}: ${parsed.issues[0].message}`);
   }
-  const { module, files } = parsed.output;
+  const { module, files, agents = {} } = parsed.output;
   for (const path of Object.keys(files)) {
     const leaves = path.split("/").some((part) => part === "" || part === "." || part === ".." || /[\\\0]/.test(part));
     if (leaves) throw new Failure(`${module}: the path ${JSON.stringify(path)} leaves the bundle`);
   }
-  for (const path of [bundleFile, schemaFile]) {
-    if (!(path in files)) throw new Failure(`${module}: the manifest does not list ${path}`);
+  for (const path of [
+    bundleFile,
+    schemaFile,
+    ...Object.values(agents).flatMap((agent) => Object.values(agent.files)),
+  ]) {
+    if (!Object.hasOwn(files, path)) throw new Failure(`${module}: the manifest does not list ${path}`);
   }
   return parsed.output;
 }
@@ -40,8 +53,13 @@ export function parseModuleSchema(bytes: Uint8Array, module: string): ModuleSche
   const name = `${module}: ${schemaFile}`;
   const json = parseJson(bytes, name);
   try {
-    const outline = v.parse(v.object({ module: v.unknown(), imports: v.array(v.unknown()) }), json);
-    const schema = { module: checkModuleShape(outline.module), imports: outline.imports.map(checkModuleShape) };
+    const outline = v.parse(schemaOutline, json);
+    const realms = outline.realms?.map((realm) => ({ ...realm, modules: realm.modules.map(checkModuleShape) }));
+    const schema = {
+      module: checkModuleShape(outline.module),
+      imports: outline.imports.map(checkModuleShape),
+      ...(realms && { realms }),
+    };
     if (schema.module.name !== module) throw new Error(`it describes the module ${schema.module.name}`);
     return schema;
   } catch (error) {

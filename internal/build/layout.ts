@@ -33,8 +33,12 @@ export class Layout {
     return listFiles(dir, (path, name) => isSearched(name) && !this.#byDir.has(realPath(path)));
   }
 
-  sourcesOf(source: ModuleSource): string[] {
-    const files = this.filesOf(source).filter((path) => /(?<!\.test)\.([cm]?ts|tsx)$/.test(path));
+  /** `unsaved` are paths that an editor has open, which need not be on disk yet. */
+  sourcesOf(source: ModuleSource, unsaved: string[] = []): string[] {
+    const drafts = unsaved.filter(
+      (path) => this.ownerOf(path) === source.name && relative(source.dir, path).split("/").every(isSearched),
+    );
+    const files = [...this.filesOf(source), ...drafts].filter((path) => /(?<!\.test)\.([cm]?ts|tsx)$/.test(path));
     // A link to another module's file is left out, as that module's folder would be.
     const own = files.map(realPath).filter((path) => (this.ownerOf(path) ?? source.name) === source.name);
     return [...new Set(own)];

@@ -34,7 +34,7 @@ export function planModule(
   });
   const plan = {
     source,
-    files: layout.sourcesOf(source),
+    files: layout.sourcesOf(source, snapshot.unsaved),
     ambient,
     shipped,
     agentFiles: Object.fromEntries(agentFiles),

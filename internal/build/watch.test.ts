@@ -2,6 +2,7 @@ import { afterAll, beforeAll, expect, test } from "bun:test";
 import { readdirSync, readFileSync, renameSync, rmSync } from "node:fs";
 import { join } from "node:path";
 import { tempDir, writeFiles } from "../../fixtures/support/files.ts";
+import { pinRealm } from "../../fixtures/support/pinned-realm.ts";
 import { until } from "../../fixtures/support/wait.ts";
 import { initProject } from "../project/init.ts";
 import { findProject } from "../project/project.ts";
@@ -124,6 +125,17 @@ test("bundles a package as it is after an upgrade", async () => {
   await until(() => bundle("c").includes("old.ts"));
   writeFiles(root, release("new.ts"));
   await until(() => bundle("c").includes("new.ts"));
+});
+
+test("builds a module again when a realm that it imports is pinned, and when the pin moves", async () => {
+  const pin = (response) => pinRealm(root, "bank", `module balance { export realm verb get(Unit) ${response} }`);
+  const response = () => results.at(-1).modules.find(({ name }) => name === "c")?.schema.decls[0].response.kind;
+  writeFiles(root, { "c/c.ts": `import { get } from "ftl/@bank/balance";\n${verb("asks", "get()")}` });
+  await until(() => results.at(-1).failed.includes("c"));
+  pin("Int");
+  await until(() => response() === "int");
+  pin("String");
+  await until(() => response() === "string");
 });
 
 test("replaces a builder that dies", async () => {

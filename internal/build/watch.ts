@@ -16,6 +16,8 @@ export interface WatchOptions {
   onBuild(result: BuildResult, sources: ModuleSource[]): Promise<void>;
   /** For what stops a whole build, such as a broken ftl.toml. Watching goes on. */
   onError(error: unknown): void;
+  /** True when a build starts. False when one ends with nothing for `onBuild` or `onError`. */
+  onBusy?(busy: boolean): void;
 }
 
 /** Long enough for an editor to finish the writes and renames of one save. */
@@ -98,6 +100,7 @@ class BuildWatch {
     this.#changed = "anything";
     // Said once: the log may be a file in the project, and then every line in it starts another build.
     if (!this.#closed && messageOf(error) !== this.#failure) this.#options.onError(error);
+    else this.#options.onBusy?.(false);
     this.#failure = messageOf(error);
   }
 
@@ -108,6 +111,7 @@ class BuildWatch {
     if (this.#packagesStale) await this.#dismissBuilder();
     const changed = this.#changed === "anything" ? undefined : [...this.#changed];
     this.#changed = new Set();
+    this.#options.onBusy?.(true);
     const built = await this.#build(sources, changed);
     if (!built || this.#closed) return;
     const { result, folders } = built;
@@ -120,6 +124,7 @@ class BuildWatch {
     const recovered = this.#failure !== undefined;
     this.#failure = undefined;
     if (!same || recovered) await this.#options.onBuild(result, sources).catch(this.#options.onError);
+    else this.#options.onBusy?.(false);
   }
 
   /** Nothing while the project's files are as broken as they were when that was last reported. */

@@ -17,6 +17,10 @@ export class Snapshot {
   readonly #entries = new Map<string, Entry>();
   #overlay: ReadonlyMap<string, string> = new Map();
 
+  get unsaved(): string[] {
+    return [...this.#overlay.keys()];
+  }
+
   /** Has these texts stand in for their files, and returns the paths that must be forgotten for that. */
   overlay(texts: ReadonlyMap<string, string>): string[] {
     const before = this.#overlay;

@@ -89,7 +89,16 @@ test.each([
   ['module = "b"\nfiles = [{ source = "x", path = "../x" }]', "b/ftl.toml:2: files[0].path: expected a relative path"],
   ['module = "../b"', 'b/ftl.toml:1: module: "../b" is not allowed'],
   ['module = "a"', "b/ftl.toml:1: module: a/ftl.toml is also the module a"],
+  ['module = "b"\ncallContext.requestHeaders = ["X Y"]', 'b/ftl.toml:2: callContext.requestHeaders[0]: "X Y" is not'],
   ["", "b/ftl.toml:1: module: this key is missing"],
 ])("an error in ftl.toml names the line and key: %j", async (toml, message) => {
   await expect(bareProject({ "a/ftl.toml": 'module = "a"', "b/ftl.toml": toml }).modules()).rejects.toThrow(message);
+});
+
+test("gives the build each agent's whole settings, and the headers of the module and the realm", async () => {
+  const project = projectWith(`callContext.requestHeaders = ["X-Tenant"]\nagents.Cart.env.REGION = "us"`);
+  editJson(project.root, ".ftl-project/project.json", { callContext: { requestHeaders: ["x-tenant", "X-Id"] } });
+  const { agents, callContext } = await moduleOf(project);
+  expect(agents.Cart.env).toEqual({ LEVEL: "debug", REGION: "us" });
+  expect(callContext).toEqual({ requestHeaders: ["X-Id", "X-Tenant"] });
 });

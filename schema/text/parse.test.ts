@@ -43,7 +43,20 @@ realm shop {
       +retry 5 1s 1m30s catch orders.giveUp
     export verb show(orders.Order) Unit
       +ingress http GET /orders/{sku}
+      +auth
+      +request-headers "X-Request-ID", "X-Tenant"
+      +calls orders.Till.open
       +config orders.currency
+    agent Till(id String)
+      +mount /tills/{id}
+    {
+      method open(
+        // In cents.
+        float Int,
+      ) builtin.UnstructuredBinary("image/png")
+        +endpoint POST /?f={float} auth false err-status 409
+        +readonly
+    }
   }
 }
 `;
@@ -116,7 +129,7 @@ const { type } = fc.letrec((tie) => ({
     object({ kind: kind("array"), element: tie("type") }),
     object({ kind: kind("map"), key: tie("type"), value: tie("type") }, { as: kind("Map") }),
     object({ kind: kind("optional"), type: tie("type") }, { as: kind("null", "nullish") }),
-    object({ kind: kind("ref"), ref }, { args: few(tie("type")) }),
+    object({ kind: kind("ref"), ref }, { args: few(tie("type")), mimeTypes: few(name) }),
     object({ kind: kind("verb"), request: tie("type"), response: tie("type") }),
   ),
 }));
@@ -133,7 +146,19 @@ const retry = object({ attempts: fc.nat(), minBackoffMs: ms, maxBackoffMs: ms },
 const enumOf = (style, variants, required, optional) =>
   exportable({ kind: kind("enum"), style: kind(style), variants: few(variants), ...required }, optional);
 const tagValue = fc.oneof(name, fc.boolean(), kind(-1.5, 1e-7, 1e21, 3));
+const uses = { calls: refs, publishes: refs, config: refs, secrets: refs };
+const guarded = { cors: few(name), auth: flag, requestHeaders: few(name), responseHeaders: few(name) };
+const headers = fc.dictionary(name, name, { maxKeys: 2, noNullPrototype: true });
+const endpoint = object({ method: name, path: name }, { headers, cors: few(name), auth: fc.boolean(), errStatus: ms });
+const method = named(
+  { params: fields, response: type },
+  { readOnly: flag, timeoutMs: ms, endpoints: few(endpoint), webhooks: few(type), ...uses },
+);
 const decl = fc.oneof(
+  exportable(
+    { kind: kind("agent"), params: fields, methods: few(method) },
+    { mount: name, phantom: flag, webhookSuffix: name, ...guarded },
+  ),
   named({ kind: kind("config", "secret"), type }, { hasDefault: flag }),
   exportable({ kind: kind("topic"), event: type, partitions: fc.nat(3) }),
   named({ kind: kind("subscription"), topic: ref, from: kind("beginning", "latest") }, { deadLetter: ref }),
@@ -148,8 +173,9 @@ const decl = fc.oneof(
     { kind: kind("verb"), request: type, response: type },
     {
       ingress: few(object({ method: name, path: name.map((text) => `/${text}`) })),
-      ...{ cors: few(name), timeoutMs: ms, strict: flag, subscribe: name, cron: name, retry },
-      ...{ calls: refs, publishes: refs, config: refs, secrets: refs },
+      ...{ timeoutMs: ms, strict: flag, subscribe: name, cron: name, retry },
+      ...uses,
+      ...guarded,
     },
   ),
 );

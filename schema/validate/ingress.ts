@@ -6,7 +6,7 @@ import { refsIn, typesOf } from "../walk.ts";
 import { checkBinding } from "./binding.ts";
 import type { Scope } from "./scope.ts";
 
-const methods = ["GET", "POST", "PUT", "DELETE", "PATCH", "HEAD", "OPTIONS", "CONNECT", "TRACE"];
+export const routeMethods = ["GET", "POST", "PUT", "DELETE", "PATCH", "HEAD", "OPTIONS", "CONNECT", "TRACE"];
 
 export function checkIngress(scope: Scope): void {
   for (const verb of declsOf(scope.module, "verb")) {
@@ -28,8 +28,8 @@ export function checkIngress(scope: Scope): void {
 }
 
 function checkRoute(scope: Scope, verb: Verb, route: Route): void {
-  if (!methods.includes(route.method)) {
-    const hint = didYouMean(route.method.slice(0, 16), methods) ?? `use one of ${methods.join(", ")}`;
+  if (!routeMethods.includes(route.method)) {
+    const hint = didYouMean(route.method.slice(0, 16), routeMethods) ?? `use one of ${routeMethods.join(", ")}`;
     scope.report(verb.pos, `${verb.name}: ${quote(route.method)} is not an HTTP method`, hint);
   }
   let variables: string[];

@@ -19,6 +19,8 @@ const others = parseSchema(`
       topic internal String
       data Hidden {}
       export data Item { sku String count Int }
+      agent Ledger() { method add() Unit }
+      export agent Shelf(id String) { method take() Unit }
       export verb reserve(stock.Item) Unit
       export verb giveUp(builtin.CatchRequest<Any>) Unit
       verb recount(builtin.CatchRequest<Any>) Unit
@@ -209,3 +211,32 @@ describe("state machines and cron", () =>
     ['verb v(Unit) Unit +cron "0 0 30 2 *"', "never fires"],
     ["verb v(Unit) Unit +timeout 30d", "must be from 1ms to 24d"],
   ]));
+
+describe("agents, auth and call context", () => {
+  const mounted = (method, mount = "/{id}") => `agent A(id String) +mount ${mount} { method m${method} }`;
+  refuses([
+    ["export realm agent A() {}", "cannot be exported to other realms"],
+    ["agent A() { method then() Unit }", '"then" cannot be the name of a method'],
+    ["agent A() { method m() Unit method m() Int }", "two methods named m"],
+    ["agent A(a Int, a Int) {}", "two parameters named a"],
+    ["agent A(who builtin.Principal) {}", "cannot be part of the identity"],
+    ["agent A() +auth {}", "A has auth but no mount"],
+    ["agent A() { method m() Unit +endpoint GET / }", "the agent has no mount"],
+    ["agent A() { method m() Unit +timeout 30d }", "the timeout of A.m"],
+    ["data D {} export agent A() { method m(d m.D) Unit }", "the parameter d of A.m has the type D"],
+    [mounted("() Unit", "/carts"), "does not bind the constructor's parameter id"],
+    [mounted("() Unit", "/{*id}"), "a mount cannot have a catch-all"],
+    [mounted('() Unit +endpoint GET "x"'), "must start with /"],
+    [mounted("(a Int) Unit +endpoint GET /"), "a GET has no body to fill a"],
+    [mounted('() Unit +endpoint GET / cors "app.example"'), "is not a CORS origin"],
+    [mounted("(who builtin.Principal) Unit +endpoint GET /"), "the endpoint has no auth"],
+    [mounted("(all [builtin.Principal]) Unit +endpoint POST / auth true"), "a Principal from the client"],
+    [mounted('(b builtin.UnstructuredBinary("png")) Unit'), '"png" is not a media type'],
+    ["export data D { who builtin.Principal } export verb v(m.D) Unit +ingress http POST / +auth", "call principal()"],
+    ["export verb v(builtin.UnstructuredBinary) Unit +ingress http PUT /{mimeType}", "{mimeType} is bound to nothing"],
+    ["verb v(Unit) Unit +auth", "v has //ftl:auth but no route"],
+    ["verb v(Unit) Unit +calls stock.Shelf.tkae", "no such method\n  did you mean Shelf.take?"],
+    ["verb v(Unit) Unit +calls stock.Ledger.add", "write @agent({ export: true })"],
+    ['verb v(Unit) Unit +request-headers "X Y"', '"X Y" is not a header name'],
+  ]);
+});

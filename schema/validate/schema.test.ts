@@ -25,7 +25,14 @@ test("refuses two routes of one shape, and no others", () => {
   ]);
 });
 
-test.each(["/_readiness", "/openapi.json/", "/openapi.yaml"])("keeps %s for FTL", (path) => {
+test("refuses an endpoint with the shape of a verb's route", () => {
+  const agent = "module a { agent X(id Int) +mount /{agent-type}/{id} { method get() Int +endpoint GET / } }";
+  expect(problems(`realm r { ${agent} ${serving("m", "GET /x/{key}")} }`)).toEqual([
+    "m: GET /x/{key} of v has the same shape as GET /x/{id} of a.X.get",
+  ]);
+});
+
+test.each(["/_auth/x", "/_readiness", "/openapi.json/", "/openapi.yaml"])("keeps %s for FTL", (path) => {
   expect(problems(`realm r { ${serving("m", `GET ${path}`)} }`)).toEqual([
     `m: GET ${path}: FTL serves this path itself`,
   ]);
