@@ -15,6 +15,13 @@ export default command({
   args: {
     verb: { type: "positional", description: "The verb, as MODULE.VERB" },
     request: { type: "positional", optional: true, description: "The request as JSON5, or - to read it from stdin" },
+    header: {
+      type: "list",
+      whole: true,
+      short: "H",
+      value: "'NAME: VALUE'",
+      description: "A header of the call context",
+    },
     async: { type: "boolean", description: "Store the call to be made in the background, and print its id" },
     callback: { type: "string", value: "MODULE.VERB", description: "With --async, a sink that receives the outcome" },
     delay: { type: "string", value: "DURATION", description: "With --async, how long to wait first" },
@@ -33,6 +40,7 @@ export default command({
     const verb = verbRef(args.verb);
     const callback = args.callback === undefined ? undefined : verbRef(args.callback);
     const body = new TextEncoder().encode(await requestJson(args.request));
+    const metadata = { values: (args.header ?? []).map(headerPair) };
     const client = (await connectNode(context)).client(VerbService);
 
     const failure = ({ code, message, stack }: CallError): Failure => {
@@ -42,6 +50,7 @@ export default command({
     if (args.async) {
       const delayMs = args.delay === undefined ? undefined : BigInt(durationFlag("--delay", args.delay));
       const { id, error } = await client.asyncCall({
+        metadata,
         verb,
         body,
         callback,
@@ -51,11 +60,20 @@ export default command({
       if (error) throw failure(error);
       return out.result({ id }, () => id);
     }
-    const { response } = await client.call({ verb, body });
+    const { response, metadata: returned } = await client.call({ verb, body, metadata });
+    for (const { key, value } of returned?.values ?? []) {
+      if (key !== "Ftl-Request-Id") out.note(printable(`${key}: ${value}`));
+    }
     if (response.case === "error") throw failure(response.value);
     out.print(indentJson(new TextDecoder().decode(response.value)));
   },
 });
+
+export function headerPair(text: string): { key: string; value: string } {
+  const colon = text.indexOf(":");
+  if (colon < 1) throw new UsageError("a header is written 'Name: value'");
+  return { key: text.slice(0, colon).trim(), value: text.slice(colon + 1).trim() };
+}
 
 export function verbRef(text: string): Ref {
   const ref = parseRef(text);

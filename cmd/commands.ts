@@ -1,5 +1,6 @@
 import { buildCommands } from "./build-commands.ts";
 import type { Group } from "./command.ts";
+import { deployCommands } from "./deploy-commands.ts";
 import { durableCommands } from "./durable-commands.ts";
 import { generateCommands } from "./generate-commands.ts";
 import { projectCommands } from "./project-commands.ts";
@@ -16,10 +17,11 @@ export const commands: Group = {
     schema: {
       description: "Print and compare schemas, and generate from them",
       bare: () => import("./schema/print.ts"),
-      commands: { ...generateCommands },
+      commands: { diff: () => import("./schema/diff.ts"), ...generateCommands },
     },
     serve: () => import("./serve.ts"),
     ...buildCommands,
+    ...deployCommands,
     ...projectCommands,
     ...durableCommands,
     ...realmCommands,

@@ -1,45 +1,51 @@
-import type { DescService } from "@bufbuild/protobuf";
-import { type Client, Code, ConnectError, createClient, type Interceptor } from "@connectrpc/connect";
-import { createConnectTransport } from "@connectrpc/connect-node";
 import { defaultAdminBind, localUrl, parseBind } from "../internal/base/address.ts";
-import { Failure, systemCode } from "../internal/base/failure.ts";
+import { Failure } from "../internal/base/failure.ts";
 import { readNodeFile } from "../internal/base/node-file.ts";
-import { findProjectRoot } from "../internal/project/project.ts";
+import { type Connection, connect, NoNode, type Target } from "../internal/client/connect.ts";
+import { remoteTarget } from "../internal/client/remote-target.ts";
+import type { StoredProfile } from "../internal/project/stored-profile.ts";
 import type { Args, Context } from "./command.ts";
+import { openProfiles } from "./project-context.ts";
+
+export { type Connection, NoNode };
 
 export const endpointArgs = {
   endpoint: {
     type: "string",
     value: "URL",
     env: "FTL_ENDPOINT",
-    description: "Admin address of the node, instead of the project's own",
+    description: "Admin address of the node, instead of the profile's",
   },
 } as const satisfies Args;
 
-export interface Connection {
-  url: string;
-  /** Its methods throw `Failure`s, ready to show. */
-  client<Service extends DescService>(service: Service): Client<Service>;
-}
-
-/** Nothing listens where the node was expected. */
-export class NoNode extends Failure {}
-
 /** Finds the node that a command is meant for. Nothing is sent until a client is used. */
 export async function connectNode(context: Context<typeof endpointArgs>): Promise<Connection> {
-  const { url, realm } = await locateNode(context);
-  const transport = createConnectTransport({ baseUrl: url, httpVersion: "1.1", interceptors: [explain(url, realm)] });
-  return { url, client: (service) => unwrapFailures(createClient(service, transport)) };
+  const { endpoint } = context.args;
+  // A profile's token is for the profile's own address, and is never sent to another.
+  if (endpoint) return connect(localTarget(endpointUrl(endpoint), undefined));
+  const profiles = openProfiles(context);
+  const { name } = profiles.chosen();
+  const hasNone = !profiles.project && name === "default" && !profiles.find(name);
+  return connectProfile(hasNone ? undefined : profiles.active(), profiles.project);
 }
 
-async function locateNode({ args, project }: Context<typeof endpointArgs>): Promise<{ url: string; realm?: string }> {
-  if (args.endpoint) return { url: endpointUrl(args.endpoint) };
-  const found = findProjectRoot(process.cwd()) === undefined ? undefined : await project();
-  if (found?.storedProfile().document.kind === "remote") {
-    throw new Failure(`the profile ${found.storedProfile().name} is remote, and this ftl reaches only local nodes`);
-  }
+/** A local profile's node is the one that runs in the project, or else the one on the default port. */
+export async function connectProfile(
+  profile: StoredProfile | undefined,
+  project: { root: string; realm: string } | undefined,
+): Promise<Connection> {
+  if (profile?.document.kind === "remote")
+    return connect({ ...(await remoteTarget(profile, process.env)), realm: project?.realm });
   const { host, port } = parseBind(process.env.FTL_BIND || defaultAdminBind, "FTL_BIND");
-  return { url: (found && readNodeFile(found.root)?.endpoint) ?? localUrl(host, port), realm: found?.realm };
+  return connect(
+    localTarget((project && readNodeFile(project.root)?.endpoint) ?? localUrl(host, port), project?.realm),
+  );
+}
+
+function localTarget(url: string, realm: string | undefined): Target {
+  const token = process.env.FTL_TOKEN || process.env.FTL_ADMIN_TOKEN?.split(",")[0] || undefined;
+  const absent = "start one with ftl dev or ftl serve, or pass --endpoint";
+  return { url, realm, token, hints: { absent, refused: "set FTL_TOKEN" } };
 }
 
 function endpointUrl(text: string): string {
@@ -48,35 +54,4 @@ function endpointUrl(text: string): string {
     throw new Failure(`the endpoint "${text}" is not an HTTP address`, "write it as http://HOST:PORT");
   }
   return url.href.replace(/\/$/, "");
-}
-
-function explain(url: string, realm: string | undefined): Interceptor {
-  return (next) => async (request) => {
-    // The default port may belong to another project's node, which then refuses.
-    if (realm) request.header.set("ftl-realm", realm);
-    try {
-      return await next(request);
-    } catch (error) {
-      const { code, rawMessage, cause } = ConnectError.from(error);
-      if (code === Code.Unavailable && systemCode(cause)) {
-        throw new NoNode(`no node answers at ${url}`, "start one with ftl dev or ftl serve, or pass --endpoint");
-      }
-      throw new Failure(rawMessage);
-    }
-  };
-}
-
-/** Connect wraps whatever an interceptor throws in an error of its own. */
-function unwrapFailures<Methods extends object>(client: Methods): Methods {
-  const unwrap = (error: unknown): never => {
-    throw error instanceof ConnectError && error.cause instanceof Failure ? error.cause : error;
-  };
-  const methods = Object.entries(client).map(([name, method]) => [
-    name,
-    (...args: unknown[]) => {
-      const result = method(...args);
-      return result instanceof Promise ? result.catch(unwrap) : result;
-    },
-  ]);
-  return Object.fromEntries(methods);
 }

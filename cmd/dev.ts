@@ -2,12 +2,13 @@ import { rmSync } from "node:fs";
 import { join, resolve } from "node:path";
 import { Failure } from "../internal/base/failure.ts";
 import { startDevLoop } from "../internal/node/dev-loop.ts";
-import { projectSettings } from "../internal/node/project-settings.ts";
+import { adminArgs } from "./admin-args.ts";
 import { command } from "./command.ts";
-import { announcer } from "./dev-status.ts";
+import { devStatus } from "./dev-status.ts";
+import { nodeArgs } from "./node-args.ts";
 import { presetArgs } from "./preset-args.ts";
 import { openProject } from "./project-context.ts";
-import { nodeArgs, refuseSecondNode, runNode } from "./run-node.ts";
+import { refuseSecondNode, runNode } from "./run-node.ts";
 
 export default command({
   description: "Run the project, and redeploy what each save affects",
@@ -17,11 +18,11 @@ export default command({
     recreate: { type: "boolean", description: "Clear the local data first" },
     ...presetArgs,
     ...nodeArgs,
+    ...adminArgs,
   },
   async run({ args, out }) {
     const project = await openProject(resolve(args.dir ?? "."), args, out);
     const { root } = project;
-    const settings = await projectSettings(project);
     const dataDir = join(root, ".ftl/data");
     refuseSecondNode(root);
     if (args.recreate) {
@@ -29,16 +30,16 @@ export default command({
         throw new Failure("--recreate clears only local data", "drop the PostgreSQL database yourself");
       rmSync(dataDir, { recursive: true, force: true });
     }
+    const status = devStatus(out);
     await runNode({
       args,
       out,
-      root,
+      project,
       dataDir,
-      settings,
-      async begin(node, log) {
-        const onDeployed = announcer(node, log);
-        return startDevLoop({ project, presets: args.presets, node, log, onDeployed });
-      },
+      publicKeys: [],
+      trace: args.trace ?? "bodies",
+      wrapLog: status.wrapLog,
+      begin: async (node) => startDevLoop({ project, presets: args.presets, node, ...status.follow(node, node.log) }),
     });
   },
 });

@@ -23,6 +23,8 @@ export const projectCommands: Group["commands"] = {
       dump: () => import("./profile/dump.ts"),
       delete: () => import("./profile/delete.ts"),
       config: () => import("./profile/config.ts"),
+      login: () => import("./profile/login.ts"),
+      token: () => import("./profile/token.ts"),
     },
   },
   config: {

@@ -1,8 +1,10 @@
 import { join } from "node:path";
-import { noSettings, projectSettings } from "../internal/node/project-settings.ts";
 import { findProjectRoot } from "../internal/project/project.ts";
+import { adminArgs } from "./admin-args.ts";
 import { command } from "./command.ts";
-import { nodeArgs, runNode } from "./run-node.ts";
+import { publicKeyArgs, publicKeyPaths } from "./integrity/public-keys.ts";
+import { nodeArgs } from "./node-args.ts";
+import { runNode } from "./run-node.ts";
 
 export default command({
   description: "Run a node that resumes what it held, and waits for deploys",
@@ -15,17 +17,20 @@ export default command({
       description: "Folder for its data; .ftl/data by default",
     },
     ...nodeArgs,
+    ...adminArgs,
+    ...publicKeyArgs,
   },
   async run({ args, out, project }) {
     const root = findProjectRoot(process.cwd());
     await runNode({
       args,
       out,
-      root,
+      project: root === undefined ? undefined : await project(),
       dataDir: args.dataDir ?? join(root ?? ".", ".ftl/data"),
-      settings: root ? await projectSettings(await project()) : noSettings,
+      trace: args.trace ?? "spans",
+      publicKeys: publicKeyPaths(args),
       async begin({ controller }) {
-        await controller.resume();
+        await controller.follow();
         return undefined;
       },
     });

@@ -1,6 +1,6 @@
 import { Failure } from "../../internal/base/failure.ts";
 import { setFormat } from "../../internal/project/profile-edits.ts";
-import { storeToken } from "../../internal/project/remote.ts";
+import { storeLogin } from "../../internal/project/remote.ts";
 import { command } from "../command.ts";
 import { UsageError } from "../flags.ts";
 import { readHidden } from "../hidden-input.ts";
@@ -23,7 +23,7 @@ export default command({
       out.done(`The profile ${name} now prints ${format}`, { name, format });
     } else if (action === "set-token" && format === undefined) {
       if (profile.document.kind !== "remote") throw new Failure(`${name} is a local profile, which takes no token`);
-      storeToken(profile, profiles.env, await readHidden("the token", out));
+      storeLogin(profile, profiles.env, { token: await readHidden("the token", out) });
       out.done(`Stored your token for ${name}`, { name });
     } else throw new UsageError("expected set-format json, set-format text, or set-token with nothing after it");
   },

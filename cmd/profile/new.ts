@@ -1,7 +1,7 @@
 import { Failure } from "../../internal/base/failure.ts";
 import { createProfile } from "../../internal/project/profile-edits.ts";
 import { localProfile, type ProfileDocument, profileHeader } from "../../internal/project/profile-file.ts";
-import { storeToken, urlProblem } from "../../internal/project/remote.ts";
+import { storeLogin, urlProblem } from "../../internal/project/remote.ts";
 import { readsEnvironment } from "../../internal/project/stored-profile.ts";
 import { type Args, command, type Values } from "../command.ts";
 import { UsageError } from "../flags.ts";
@@ -34,7 +34,7 @@ export default command({
     const document = describesRemote(given) ? remoteProfile(given) : localProfile(providersFrom(given));
     const token = given.staticToken === "-" ? await readHidden("the token", out) : given.staticToken;
     const profile = await createProfile(place, document);
-    if (token && !readsEnvironment(token)) storeToken(profile, profiles.env, token);
+    if (token && !readsEnvironment(token)) storeLogin(profile, profiles.env, { token });
     const made = `Made the ${document.kind} profile ${args.name}; use it with ftl profile switch ${args.name}`;
     out.done(made, { name: args.name, dir: place.dir });
   },

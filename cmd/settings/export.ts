@@ -1,3 +1,4 @@
+import { builtSchemas } from "../../internal/artefact/built-schemas.ts";
 import { Declarations } from "../../internal/settings/declarations.ts";
 import { formatValues } from "../../internal/settings/exchange/export.ts";
 import { formats } from "../../internal/settings/exchange/import.ts";
@@ -16,7 +17,9 @@ export default (kind: SettingKind): Command =>
     async run({ args, out }) {
       const { provider, profiles } = await openSettings(kind, { args, out });
       const values = new Map<string, unknown>();
-      for (const key of await provider.keys(new Declarations(profiles.project?.root, kind).keys())) {
+      for (const key of await provider.keys(
+        new Declarations(profiles.project ? builtSchemas(profiles.project.root) : [], kind).keys(),
+      )) {
         if (args.module === undefined || splitKey(key).module === args.module) values.set(key, await provider.get(key));
       }
       out.print(formatValues(values, args.format));

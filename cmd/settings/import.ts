@@ -1,3 +1,4 @@
+import { builtSchemas } from "../../internal/artefact/built-schemas.ts";
 import { Failure } from "../../internal/base/failure.ts";
 import { decodeSource, readSource, type Source } from "../../internal/base/text-file.ts";
 import { keyFailure } from "../../internal/project/files/shape.ts";
@@ -27,7 +28,7 @@ export default (kind: SettingKind): Command =>
       const { provider, profile, profiles } = await openSettings(kind, { args, out });
       const root = profiles.project?.root;
       const source = await readInput(args.file);
-      const declarations = new Declarations(root, kind);
+      const declarations = new Declarations(root === undefined ? [] : builtSchemas(root), kind);
       const entries = readValues(source, args.format ?? formatOf(source), moduleNames(root, declarations));
       const present = new Set([...(await provider.keys(declarations.keys())), ...entries.map(({ key }) => key)]);
       const values = new Map<string, unknown>();

@@ -1,3 +1,4 @@
+import { builtSchemas } from "../../internal/artefact/built-schemas.ts";
 import { Declarations } from "../../internal/settings/declarations.ts";
 import { InlineSecrets } from "../../internal/settings/providers/inline-secrets.ts";
 import { lookupOrder, type SettingKind, splitKey, valueText } from "../../internal/settings/setting-key.ts";
@@ -14,7 +15,7 @@ export default (kind: SettingKind): Command =>
     },
     async run({ args, out }) {
       const { provider, profile, profiles } = await openSettings(kind, { args, out });
-      const declarations = new Declarations(profiles.project?.root, kind);
+      const declarations = new Declarations(profiles.project ? builtSchemas(profiles.project.root) : [], kind);
       const wanted = (key: string): boolean => args.module === undefined || splitKey(key).module === args.module;
       const present = new Set(await provider.keys(declarations.keys()));
       const used = new Set(

@@ -1,3 +1,4 @@
+import { builtSchemas } from "../../internal/artefact/built-schemas.ts";
 import { Declarations } from "../../internal/settings/declarations.ts";
 import { didYouMean } from "../../schema/suggest.ts";
 import type { Output } from "../output.ts";
@@ -6,7 +7,7 @@ import { nouns, type Settings } from "./open.ts";
 /** Sets one value, checked against its declaration if the last build knows one. */
 export async function storeValue(settings: Settings, key: string, text: string, out: Output): Promise<void> {
   const { kind, provider, profile, profiles } = settings;
-  const declarations = new Declarations(profiles.project?.root, kind);
+  const declarations = new Declarations(profiles.project ? builtSchemas(profiles.project.root) : [], kind);
   const declared = declarations.keys();
   const value = declarations.check(key, text, new Set(await provider.keys(declared)));
   await provider.update(new Map([[key, value]]));

@@ -53,7 +53,7 @@ function decode(bytes: Uint8Array, label: string): string {
 }
 
 /** Without a mark, UTF-16 shows in the zero byte of the first character, which is ASCII in all our formats. */
-function encodingOf([first, second]: Uint8Array): "utf-8" | "utf-16le" | "utf-16be" {
+export function encodingOf([first, second]: Uint8Array): "utf-8" | "utf-16le" | "utf-16be" {
   if ((first === 0xff && second === 0xfe) || (first !== 0 && second === 0)) return "utf-16le";
   if ((first === 0xfe && second === 0xff) || (first === 0 && second !== 0)) return "utf-16be";
   return "utf-8";

@@ -21,6 +21,8 @@ export interface Member {
 export interface FleetOptions {
   router: Router;
   artefacts: ArtefactCache;
+  /** Files of the keys with which each runner checks its own code. */
+  publicKeys: string[];
   log: Log;
   redact(text: string): string;
 }
@@ -28,7 +30,7 @@ export interface FleetOptions {
 /** The runners of this node: those that get traffic, and those that are draining. */
 export class Fleet {
   readonly #options: FleetOptions;
-  readonly #draining = new Set<Member>();
+  readonly #launched = new Set<Member>();
   #members: Member[] = [];
 
   constructor(options: FleetOptions) {
@@ -41,49 +43,65 @@ export class Fleet {
 
   /** Starts a runner, which gets no traffic until `promote`. */
   launch(deployment: Deployment, artefact: Artefact, settings: SettingValues): Member {
-    const { router, log, redact } = this.#options;
+    const { router, log, redact, publicKeys } = this.#options;
     const { module } = deployment;
+    const trust = publicKeys.length > 0 ? { publicKeys, signatures: artefact.signatures } : undefined;
     const supervisor = new Supervisor({
       module,
-      load: { t: "load", dir: artefact.dir, manifest: artefact.digest, settings },
+      load: { t: "load", dir: artefact.dir, manifest: artefact.digest, settings, trust },
       log,
       redact,
       answer: (ask, body, runnerGone) => router.answer(module, ask, body, runnerGone),
     });
-    return { deployment, artefact, supervisor };
+    const member = { deployment, artefact, supervisor };
+    this.#launched.add(member);
+    if (this.#members.length > 0) this.#sendDirectory([member]);
+    return member;
   }
 
   /** Moves all traffic to `members`, and drains the runners that are not among them. */
   promote(members: Member[]): void {
     const replaced = this.#members.filter((member) => !members.includes(member));
     this.#members = members;
-    const readers = members.filter(({ artefact }) => carriesVerbRefs(artefact));
-    const directory = readers.length > 0 ? directoryOf(modulesOf(members)) : {};
-    for (const { supervisor } of readers) supervisor.setDirectory(directory);
+    this.#sendDirectory(members);
     this.#options.router.route(
-      members.map(({ artefact, supervisor }) => ({ schema: artefact.schema.module, supervisor })),
+      members.map(({ artefact, supervisor }) => ({
+        schema: artefact.schema.module,
+        digest: artefact.digest,
+        supervisor,
+      })),
     );
-    for (const member of replaced) void this.retire(member, drainMs);
+    for (const member of replaced) void this.drain(member);
+  }
+
+  drain(member: Member): Promise<void> {
+    return this.retire(member, drainMs);
   }
 
   async retire(member: Member, graceMs: number): Promise<void> {
-    this.#draining.add(member);
     await member.supervisor.stop(graceMs);
-    this.#draining.delete(member);
+    this.#launched.delete(member);
     await this.#options.artefacts.remove(member.artefact);
   }
 
   /** Only a module that has never run holds the node back: one that crashed later should not take the others away. */
-  notReady(): string | undefined {
-    const waiting = this.#members.filter(({ supervisor }) => !supervisor.hasServed);
-    return waiting.length === 0
-      ? undefined
-      : `not started: ${waiting.map(({ deployment }) => deployment.module).join(", ")}`;
+  notReady(deployments: Deployment[]): string | undefined {
+    const served = new Set(
+      this.#members.flatMap(({ deployment, supervisor }) => (supervisor.hasServed ? deployment.id : [])),
+    );
+    const waiting = deployments.filter(({ id }) => !served.has(id)).map(({ module }) => module);
+    return waiting.length === 0 ? undefined : `not started: ${waiting.join(", ")}`;
   }
 
   /** Cuts off whatever still runs. */
   async stop(): Promise<void> {
-    await Promise.all([...this.#members, ...this.#draining].map(({ supervisor }) => supervisor.stop(0)));
+    await Promise.all([...this.#launched].map(({ supervisor }) => supervisor.stop(0)));
+  }
+
+  #sendDirectory(members: Member[]): void {
+    const readers = members.filter(({ artefact }) => carriesVerbRefs(artefact));
+    const directory = readers.length > 0 ? directoryOf(modulesOf(this.#members)) : {};
+    for (const { supervisor } of readers) supervisor.setDirectory(directory);
   }
 }
 
@@ -105,7 +123,7 @@ function directoryOf(modules: Module[]): VerbDirectory {
   const entries = modules.flatMap((module) =>
     declsOf(module, "verb").map((verb) => [
       `${module.name}.${verb.name}`,
-      { signature: signatureOf(verb), public: verb.ingress !== undefined },
+      { signature: signatureOf(verb), public: verb.ingress !== undefined && !verb.auth },
     ]),
   );
   return Object.fromEntries(entries);

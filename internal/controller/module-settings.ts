@@ -1,5 +1,5 @@
 import { declsOf, type Module } from "../../schema/model.ts";
-import { TypeIndex } from "../../schema/type-index.ts";
+import { indexOf } from "../artefact/types.ts";
 import type { Log } from "../base/log.ts";
 import type { SettingValues } from "../sdk/host.ts";
 import { redactor } from "../settings/redactor.ts";
@@ -10,7 +10,6 @@ import type { Artefact } from "./artefact-cache.ts";
 export interface SettingsSource {
   /** Reads what `modules` declare. `problems` are failures of the source as a whole. */
   load(modules: Module[]): Promise<StoredSettings & { problems: string[] }>;
-  watch(onChange: () => void): { close(): void };
 }
 
 export interface ResolvedSettings {
@@ -46,14 +45,8 @@ export class ModuleSettings {
       this.#loaded = { stored, declared: problems.length > 0 ? new Set() : declaredBy(all) };
     }
     const { stored } = this.#loaded;
-    const resolved = artefacts.map((artefact) => {
-      const { module, imports } = artefact.schema;
-      return {
-        artefact,
-        ...resolveValues(module, artefact.manifest.config, stored, new TypeIndex([module, ...imports])),
-      };
-    });
-    this.#remember(resolved.flatMap(({ values }) => Object.values(values.secrets)));
+    const resolved = artefacts.map((artefact) => resolveFor(artefact, stored));
+    this.hide(resolved.flatMap(({ values }) => Object.values(values.secrets)));
     return resolved;
   }
 
@@ -79,11 +72,23 @@ export class ModuleSettings {
     return Object.fromEntries(Object.entries(value).map(([key, item]) => [this.redact(key), this.#redactJson(item)]));
   }
 
-  #remember(secrets: string[]): void {
+  /** `secrets` are JSON texts. */
+  hide(secrets: string[]): void {
     const known = this.#secrets.size;
     for (const secret of secrets) this.#secrets.add(secret);
     if (this.#secrets.size > known) this.#hide = redactor(this.#secrets);
   }
+}
+
+function resolveFor(artefact: Artefact, stored: StoredSettings): ResolvedSettings {
+  const { schema, manifest } = artefact;
+  const index = indexOf(schema);
+  const { values, problems } = resolveValues(schema.module, manifest.config, stored, index);
+  const agents = Object.entries(manifest.agents ?? {}).map(
+    ([name, { config }]) => [name, resolveValues(schema.module, config, stored, index)] as const,
+  );
+  if (agents.length > 0) values.agents = Object.fromEntries(agents.map(([name, own]) => [name, own.values.config]));
+  return { artefact, values, problems: [...new Set([problems, ...agents.map(([, own]) => own.problems)].flat())] };
 }
 
 function declaredBy(modules: Module[]): Set<string> {

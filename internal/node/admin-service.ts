@@ -1,12 +1,13 @@
 import { Code, ConnectError, type Interceptor, type ServiceImpl } from "@connectrpc/connect";
 import { version } from "../../package.json";
 import { FtlError, httpStatus } from "../../schema/errors.ts";
+import { routesOf } from "../../schema/http/routes.ts";
 import { declsOf } from "../../schema/model.ts";
-import { normalizeSchema } from "../../schema/normalize.ts";
 import type { AdminService } from "../../schema/proto/xyz/block/ftl/v1/admin_pb.ts";
+import { assembleSchema } from "../artefact/assemble-schema.ts";
 import { Failure, messageOf } from "../base/failure.ts";
 import type { Controller } from "../controller/controller.ts";
-import { type Fleet, modulesOf } from "../controller/fleet.ts";
+import type { Fleet } from "../controller/fleet.ts";
 
 export function adminService(
   controller: Controller,
@@ -26,7 +27,7 @@ export function adminService(
             deployment: deployment.id,
             deployedAt: new Date(deployment.createdAt).toISOString(),
             verbs: verbs.map(({ name }) => name),
-            routes: verbs.flatMap(({ ingress = [] }) => ingress.map(({ method, path }) => `${method} ${path}`)),
+            routes: routesOf(artefact.schema.module).map(({ method, path }) => `${method} ${path}`),
             ...supervisor.status(),
           };
         })
@@ -35,8 +36,8 @@ export function adminService(
 
     getSchema() {
       const name = controller.release?.realm;
-      const realms = name === undefined ? [] : [{ name, modules: modulesOf(fleet.members) }];
-      return { json: JSON.stringify(normalizeSchema({ realms })) };
+      const schemas = fleet.members.map(({ artefact }) => artefact.schema);
+      return { json: JSON.stringify(name === undefined ? { realms: [] } : assembleSchema(name, schemas)) };
     },
   };
 }

@@ -1,109 +1,119 @@
-import { formatDiagnostic } from "../../schema/diagnostic.ts";
+import { type Diagnostic, formatDiagnostic } from "../../schema/diagnostic.ts";
+import { digestOf } from "../artefact/manifest.ts";
 import { Failure, messageOf } from "../base/failure.ts";
-import type { Log } from "../base/log.ts";
 import type { BuildResult } from "../build/builder.ts";
 import { readBuiltModule } from "../build/built-module.ts";
 import { watchBuilds } from "../build/watch.ts";
-import { DeployRefused, type DeployRequest, type DeployResult } from "../controller/controller.ts";
+import type { BuildState } from "../console/build-state.ts";
+import { DeployRefused, type DeployRequest, type DeployResult } from "../controller/deployer.ts";
+import { policyJson } from "../project/policy.ts";
 import type { Project } from "../project/project.ts";
 import type { Node } from "./node.ts";
+import { parsePolicy } from "./policy.ts";
+
+/** How a build and its deploy went. */
+interface Attempt extends Pick<BuildState, "problems" | "broken"> {
+  /** Absent if nothing could be deployed. */
+  deployed?: DeployResult;
+}
 
 export interface DevOptions {
   project: Project;
   presets: string[] | undefined;
   node: Node;
-  log: Log;
-  /** After each build that left the node serving, whether or not it changed anything. */
   onDeployed(result: DeployResult): void;
+  onBuildState(state: BuildState): void;
 }
 
 /** Builds on every save and deploys what is good. A module that is broken keeps its last good version. */
-export function startDevLoop(options: DevOptions): { close(): Promise<void> } {
-  const { project, presets, node, log } = options;
-  let wasBroken = false;
+export function startDevLoop({ project, presets, node, ...listener }: DevOptions): { close(): Promise<void> } {
+  const { log, controller, deployer, fleet } = node;
+  let shown: BuildState = { building: true, problems: [], broken: [] };
 
-  const report = (error: unknown): void => {
-    wasBroken = true;
-    const hint = error instanceof Failure && error.hint ? `\n  ${error.hint}` : "";
-    log({ level: "error", message: messageOf(error) + hint });
-  };
+  function show(state: BuildState): void {
+    shown = state;
+    node.showBuild(state);
+    listener.onBuildState(state);
+  }
 
-  async function onBuild(build: BuildResult, names: string[]): Promise<void> {
-    for (const diagnostic of build.diagnostics) log({ level: "error", message: formatDiagnostic(diagnostic) });
-    try {
-      const { result, broken } = await deployGood(options, build, names);
-      for (const message of result.warnings) log({ level: "warn", message });
-      options.onDeployed(result);
-      const serving = new Set(node.fleet.members.map(({ deployment }) => deployment.module));
-      for (const name of broken.filter((name) => serving.has(name))) {
-        log({ level: "warn", message: `${name} keeps serving its last good version` });
+  async function deploy(request: DeployRequest): Promise<DeployResult> {
+    const policy = parsePolicy(policyJson(await project.profile()));
+    return deployer.deploy({ ...request, realm: project.realm, policy, tolerate: "anything" });
+  }
+
+  /** Deploys the modules that built, and then again without any that fail to load. */
+  async function deployGood(build: BuildResult, names: string[], state: Attempt): Promise<DeployResult> {
+    const running = new Set(fleet.members.map(({ artefact }) => artefact.digest));
+    const changed = build.modules.filter(({ manifest }) => !running.has(manifest));
+    const built = await Promise.all(changed.map(({ name }) => readBuiltModule(project.root, name)));
+    const contents = built.flatMap(({ manifest, files }) => [manifest, ...files.values()]);
+    const files = new Map(contents.map((bytes) => [digestOf(bytes), bytes]));
+    for (;;) {
+      const good = built.filter(({ name }) => !state.broken.includes(name));
+      const modules = good.map(({ name, manifest }) => ({ name, manifest: digestOf(manifest) }));
+      try {
+        return await deploy({ modules, files, remove: (module) => !names.includes(module) });
+      } catch (error) {
+        if (!(error instanceof DeployRefused) || error.modules.length === 0) throw error;
+        state.problems.push({ message: error.message });
+        state.broken.push(...error.modules);
       }
-      const absent = broken.filter((name) => !serving.has(name));
-      node.withholdReadiness(absent.length > 0 ? `not built: ${absent.join(", ")}` : undefined);
-      if (wasBroken && broken.length === 0) log({ level: "info", message: "no errors" });
-      wasBroken = broken.length > 0;
-    } catch (error) {
-      await fallBack(error);
     }
   }
 
   /** What the store holds is the last good version of everything. */
-  async function fallBack(error: unknown): Promise<void> {
-    report(error);
-    if (node.controller.release) return;
-    await node.controller.resume().catch(report);
-    if (node.fleet.members.length === 0) node.withholdReadiness("the project has errors");
+  async function fallBack(error: unknown, state: Attempt): Promise<void> {
+    state.problems.push(problemOf(error));
+    if (!controller.release) await controller.follow().catch((failure) => state.problems.push(problemOf(failure)));
   }
 
-  node.onSettingsChange(() => {
-    if (node.controller.release)
-      void requestFor(project, [])
-        .then((request) => node.controller.deploy(request))
-        .catch(report);
+  function report(state: Attempt): void {
+    const { problems, broken, deployed } = state;
+    const serving = new Set(fleet.members.map(({ deployment }) => deployment.module));
+    const absent = broken.filter((name) => !serving.has(name));
+    const nothing = !deployed && serving.size === 0 ? "the project has errors" : undefined;
+    node.withholdReadiness(absent.length > 0 ? `not built: ${absent.join(", ")}` : nothing);
+
+    for (const problem of problems) log({ level: "error", message: formatDiagnostic(problem) });
+    for (const message of deployed?.warnings ?? []) log({ level: "warn", message });
+    for (const name of broken.filter((name) => serving.has(name))) {
+      log({ level: "warn", message: `${name} keeps serving its last good version` });
+    }
+    if (shown.problems.length > 0 && problems.length === 0) log({ level: "info", message: "no errors" });
+    if (deployed) listener.onDeployed(deployed);
+    show({ building: false, problems, broken });
+  }
+
+  node.onSettingsChange.push(() => {
+    if (controller.release)
+      deploy({}).catch((error) => log({ level: "error", message: formatDiagnostic(problemOf(error)) }));
   });
 
+  show(shown);
   return watchBuilds({
     root: project.root,
     realm: project.realm,
     sources: () => project.modules(presets),
-    onBuild: (build, sources) =>
-      onBuild(
-        build,
-        sources.map(({ name }) => name),
-      ),
-    onError: (error) => void fallBack(error),
+    async onBuild(build, sources) {
+      const state: Attempt = { problems: [...build.diagnostics], broken: [...build.failed] };
+      try {
+        state.deployed = await deployGood(
+          build,
+          sources.map(({ name }) => name),
+          state,
+        );
+      } catch (error) {
+        await fallBack(error, state);
+      }
+      report(state);
+    },
+    onError(error) {
+      const state: Attempt = { problems: [], broken: [] };
+      void fallBack(error, state).then(() => report(state));
+    },
   });
 }
 
-async function requestFor(project: Project, manifests: string[]): Promise<DeployRequest> {
-  const { retryDefault, quotas } = await project.profile();
-  // As the store will hold it, so that an unchanged policy compares equal.
-  const policy: unknown = JSON.parse(JSON.stringify({ retryDefault, quotas }));
-  return { realm: project.realm, policy, manifests, remove: () => false, lenient: true };
-}
-
-/** Deploys the modules that built, and then again without any that fail to load. */
-async function deployGood(
-  { project, node, log }: DevOptions,
-  build: BuildResult,
-  names: string[],
-): Promise<{ result: DeployResult; broken: string[] }> {
-  const { controller } = node;
-  const running = new Set(controller.release?.deployments.map(({ manifest }) => manifest));
-  const changed = build.modules.filter(({ manifest }) => !running.has(manifest));
-  const built = await Promise.all(changed.map(({ name }) => readBuiltModule(project.root, name)));
-  await controller.upload(built.flatMap(({ manifest, files }) => [manifest, ...files.values()]));
-
-  const broken = [...build.failed];
-  for (;;) {
-    const manifests = changed.filter(({ name }) => !broken.includes(name)).map(({ manifest }) => manifest);
-    try {
-      const request = await requestFor(project, manifests);
-      return { result: await controller.deploy({ ...request, remove: (module) => !names.includes(module) }), broken };
-    } catch (error) {
-      if (!(error instanceof DeployRefused) || error.modules.length === 0) throw error;
-      log({ level: "error", message: error.message });
-      broken.push(...error.modules);
-    }
-  }
+function problemOf(error: unknown): Diagnostic {
+  return { message: messageOf(error), hint: error instanceof Failure ? error.hint : undefined };
 }

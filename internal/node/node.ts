@@ -1,130 +1,141 @@
 import { AdminService } from "../../schema/proto/xyz/block/ftl/v1/admin_pb.ts";
+import { ConsoleService } from "../../schema/proto/xyz/block/ftl/v1/console_pb.ts";
+import { DeployService } from "../../schema/proto/xyz/block/ftl/v1/deploy_pb.ts";
+import { SettingsService } from "../../schema/proto/xyz/block/ftl/v1/settings_pb.ts";
 import { VerbService } from "../../schema/proto/xyz/block/ftl/v1/verb_pb.ts";
+import { assembleSchema } from "../artefact/assemble-schema.ts";
+import { backupRoutes } from "../backup/routes.ts";
 import type { Bind } from "../base/address.ts";
-import { messageOf } from "../base/failure.ts";
-import type { Log } from "../base/log.ts";
-import { ArtefactCache } from "../controller/artefact-cache.ts";
-import { Controller } from "../controller/controller.ts";
-import { Fleet } from "../controller/fleet.ts";
-import { ModuleSettings, type SettingsSource } from "../controller/module-settings.ts";
-import { type DurablePolicy, startDurable } from "../durable/durable.ts";
+import type { BuildState } from "../console/build-state.ts";
+import { consolePage, type Page } from "../console/pages.ts";
+import { consoleService } from "../console/service.ts";
 import { Ingress } from "../ingress/ingress.ts";
-import { Router } from "../router/router.ts";
-import { openStore } from "../store/open.ts";
-import { startAdminServer } from "./admin-server.ts";
+import { startRealms } from "../realm/realms.ts";
+import { type AdminServerOptions, startAdminServer } from "./admin-server.ts";
 import { adminService, explainErrors, sameRealm } from "./admin-service.ts";
+import { type Core, type CoreOptions, startCore } from "./core.ts";
+import { deployService } from "./deploy-service.ts";
+import { settingsService } from "./settings-service.ts";
 import { verbService } from "./verb-service.ts";
 
 /** How long a stopping node waits for requests under way. Kubernetes allows 30 s in all by default. */
 const stopGraceMs = 10_000;
+const maxDeployBytes = 512 * 1024 * 1024;
 
-export interface NodeOptions {
-  bind: Bind;
+export interface NodeOptions extends CoreOptions, Pick<AdminServerOptions, "bind" | "auth" | "tls"> {
   ingressBind: Bind;
+  /** The URL at which the public reaches the ingress, where no domain of the profile says. */
+  publicUrl: string | undefined;
   allowOrigins: string[];
   maxBodyBytes: number;
-  dataDir: string;
-  database: string | undefined;
-  retentionMs: number;
-  settings: SettingsSource;
-  log: Log;
 }
 
-export interface Node {
+export interface Node extends Core {
   ingress: string;
   endpoint: string;
-  controller: Controller;
-  fleet: Fleet;
   /** Keeps the node from being ready, for the reason given, or lets it be again. */
   withholdReadiness(reason: string | undefined): void;
-  onSettingsChange(listener: () => void): void;
+  /** Tells the console how the project's build stands. */
+  showBuild(state: BuildState): void;
   stop(): Promise<void>;
 }
 
-/** Starts listening. Nothing is served until the controller resumes or deploys. */
+/** Starts listening. Nothing is served until the controller follows the store, or a deploy is made. */
 export async function startNode(options: NodeOptions): Promise<Node> {
   // Undone in reverse: by `stop`, or here if a later part fails to start.
   await using parts = new AsyncDisposableStack();
-  const settings = new ModuleSettings(options.settings, options.log);
-  const { log } = settings;
-  const store = await openStore({ database: options.database, dataDir: options.dataDir, log });
-  parts.defer(() => store.close());
-
-  const router = new Router(log);
-  const artefacts = new ArtefactCache(store.deployments, options.dataDir);
-  parts.defer(() => artefacts.close());
-  const fleet = new Fleet({ router, artefacts, log, redact: settings.redact });
-  parts.defer(() => fleet.stop());
-  const durable = startDurable({
-    store,
-    invoke: router.invoke,
-    invokeInOrder: router.invokeInOrder,
-    log,
-    retentionMs: options.retentionMs,
-  });
-  parts.defer(() => durable.stop());
-  router.offer(durable.services);
+  const core = await startCore(options, parts);
+  const { log, router, durable, controller, fleet } = core;
+  const { allowOrigins, maxBodyBytes } = options;
 
   let withheld: string | undefined;
   const notReady = (): string | undefined =>
-    withheld ?? (controller.release ? fleet.notReady() : "the node is starting");
-  const { ingressBind, allowOrigins, maxBodyBytes } = options;
-  const ingress = new Ingress({ bind: ingressBind, allowOrigins, maxBodyBytes, invoke: router.invoke, notReady, log });
-  const controller: Controller = new Controller({
-    store: store.deployments,
-    artefacts,
-    fleet,
-    settings,
-    log,
-    async prepare(modules, policy) {
-      await durable.apply(modules, (policy ?? {}) as DurablePolicy);
-      return () => {
-        ingress.route(modules);
-        durable.activate();
-      };
-    },
-  });
-
-  const admin = await startAdminServer({
-    bind: options.bind,
-    // A body grows by a third as base64 in Connect's JSON.
-    maxMessageBytes: Math.ceil(maxBodyBytes * 1.34) + 1024,
-    interceptors: [explainErrors, sameRealm(controller)],
-    routes(routes) {
-      routes.service(
-        VerbService,
-        verbService({ invoke: router.invoke, callAsync: (call) => durable.callAsync(call), notReady }),
-      );
-      routes.service(AdminService, adminService(controller, fleet, ingress.url));
-      durable.routes(routes);
-    },
-  }).catch(async (error: unknown) => {
-    await ingress.stop(0);
-    throw error;
-  });
+    withheld ?? (controller.release ? fleet.notReady(controller.release.deployments) : "the node is starting");
+  const ports: { stop(graceMs: number): Promise<void> }[] = [];
   parts.defer(async () => {
     withheld = "the node is stopping";
-    await controller.settled();
-    await Promise.all([ingress.stop(stopGraceMs), admin.stop(stopGraceMs)]);
+    await Promise.all(ports.map((port) => port.stop(stopGraceMs)));
   });
 
-  const listeners: (() => void)[] = [];
-  const watcher = options.settings.watch(() => {
-    for (const listener of listeners) listener();
-    controller.refreshSettings().catch((error) => log({ level: "error", message: messageOf(error) }));
+  const realms = startRealms({
+    records: core.store.records,
+    invoke: router.invoke,
+    setting: core.globalSetting,
+    maxBodyBytes,
+    log,
   });
-  parts.defer(() => watcher.close());
+  router.otherRealms = realms.call;
+  core.onSettingsChange.push(realms.forgetSettings);
+
+  const ingress = new Ingress({
+    bind: options.ingressBind,
+    publicUrl: options.publicUrl,
+    allowOrigins,
+    maxBodyBytes,
+    invoke: router.invoke,
+    records: core.store.records,
+    secret: (name) => core.globalSetting("secret", name),
+    observe: core.timeline.tracer?.request,
+    mounts: { [`/${VerbService.typeName}/Call`]: realms.serve },
+    notReady,
+    log,
+  });
+  ports.push(ingress);
+  core.onRelease.push((modules, policy, realm = "") => {
+    const schemas = fleet.members.map(({ artefact }) => artefact.schema);
+    realms.route(realm, schemas);
+    const used = schemas.filter((schema) => schema.realms);
+    ingress.route({
+      realm,
+      modules,
+      realms: assembleSchema(realm, used).realms.filter(({ external }) => external),
+      policy,
+    });
+  });
+
+  let build: BuildState | undefined;
+  const admin = await startAdminServer({
+    ...options,
+    // A body grows by a third as base64 in Connect's JSON.
+    maxMessageBytes: Math.ceil(maxBodyBytes * 1.34) + 1024 * 1024,
+    interceptors: [explainErrors, sameRealm(controller)],
+    publicPage: consolePage,
+    privatePage: (path) => (path === "/metrics" ? core.traces.metrics(durable.routes).then(metricsPage) : undefined),
+    routes(routes) {
+      const reset = options.project && (() => durable.reset());
+      routes.service(VerbService, verbService({ ...core, notReady }));
+      routes.service(AdminService, adminService(controller, fleet, ingress.url));
+      routes.service(DeployService, deployService({ ...core, store: core.store.deployments, reset }), {
+        readMaxBytes: maxDeployBytes,
+      });
+      routes.service(SettingsService, settingsService({ ...core, onChange: core.refreshSettings }));
+      const deployments = (): string[] => fleet.members.map(({ deployment }) => deployment.id);
+      routes.service(ConsoleService, consoleService({ ingressUrl: ingress.url, deployments, build: () => build }));
+      backupRoutes(routes, options);
+      for (const part of [durable, realms, core.traces]) part.routes(routes);
+    },
+  });
+  ports.push(admin);
 
   const running = parts.move();
   return {
+    ...core,
     ingress: ingress.url,
     endpoint: admin.url,
-    controller,
-    fleet,
     withholdReadiness(reason) {
       withheld = reason;
     },
-    onSettingsChange: (listener) => void listeners.push(listener),
+    showBuild(state) {
+      build = state;
+    },
     stop: () => running.disposeAsync(),
+  };
+}
+
+function metricsPage(body: string): Page {
+  return {
+    status: 200,
+    headers: { "content-type": "text/plain; version=0.0.4; charset=utf-8" },
+    body: Buffer.from(body),
   };
 }

@@ -1,37 +1,59 @@
-import type { ServiceImpl } from "@connectrpc/connect";
+import type { HandlerContext, ServiceImpl } from "@connectrpc/connect";
 import { FtlError } from "../../schema/errors.ts";
-import type { Ref } from "../../schema/model.ts";
-import type { VerbService } from "../../schema/proto/xyz/block/ftl/v1/verb_pb.ts";
-import type { Durable } from "../durable/durable.ts";
-import type { Invoke } from "../router/call.ts";
+import { declsOf, type Ref } from "../../schema/model.ts";
+import type { Metadata, VerbService } from "../../schema/proto/xyz/block/ftl/v1/verb_pb.ts";
+import { modulesOf } from "../controller/fleet.ts";
+import { type Envelope, headerProblem, pickHeaders, withoutCredentials } from "../sdk/envelope.ts";
+import type { Core } from "./core.ts";
 
-export interface VerbServiceOptions {
-  invoke: Invoke;
-  callAsync: Durable["callAsync"];
+export interface VerbServiceOptions extends Pick<Core, "router" | "durable" | "fleet"> {
   notReady(): string | undefined;
 }
 
-export function verbService({ invoke, callAsync, notReady }: VerbServiceOptions): ServiceImpl<typeof VerbService> {
+export function verbService({ router, durable, fleet, notReady }: VerbServiceOptions): ServiceImpl<typeof VerbService> {
+  /** The verb's declared headers, from the message's metadata or else the RPC's own headers. */
+  function envelopeOf(verb: Ref, metadata: Metadata | undefined, { requestHeader }: HandlerContext): Envelope {
+    const given = new Map<string, string>();
+    for (const { key, value } of metadata?.values ?? []) {
+      const problem = headerProblem(key, value);
+      if (problem) throw new FtlError("invalid_argument", problem);
+      given.set(key.toLowerCase(), value);
+    }
+    const module = modulesOf(fleet.members).find(({ name }) => name === verb.module);
+    const declared = module && declsOf(module, "verb").find(({ name }) => name === verb.name)?.requestHeaders;
+    // The RPC's own credentials are the admin port's, and no module may see them.
+    const own = withoutCredentials({ headers: pickHeaders(declared, (name) => requestHeader.get(name)) })?.headers;
+    const headers = pickHeaders(declared, (name) => given.get(name) ?? own?.[name]);
+    return { headers, trace: requestHeader.get("traceparent") ?? undefined };
+  }
+
   return {
     ping: () => ({ notReady: notReady() }),
 
-    async call({ verb, body }, context) {
+    async call(request, context) {
+      const verb = refOf(request.verb);
       const requestId = crypto.randomUUID();
       const timeoutMs = context.timeoutMs();
       const deadline = timeoutMs === undefined ? undefined : Date.now() + timeoutMs;
-      const outcome = await invoke({ verb: refOf(verb), body, requestId, deadline });
-      const metadata = { values: [{ key: "Ftl-Request-Id", value: requestId }] };
+      const envelope = envelopeOf(verb, request.metadata, context);
+      const outcome = await router.invoke({ verb, body: request.body, requestId, deadline, envelope });
+      const returned = Object.entries({ "Ftl-Request-Id": requestId, ...outcome.headers });
+      const metadata = { values: returned.map(([key, value]) => ({ key, value })) };
       if (outcome.ok) return { metadata, response: { case: "body", value: outcome.body } };
       const { code, message, stack } = outcome.error;
       return { metadata, response: { case: "error", value: { code, message, stack } } };
     },
 
-    async asyncCall({ verb, body, callback, idempotencyKey, delayMs }) {
+    async asyncCall({ body, callback, idempotencyKey, delayMs, ...request }, context) {
+      const verb = refOf(request.verb);
+      const requestId = crypto.randomUUID();
+      context.responseHeader.set("Ftl-Request-Id", requestId);
       try {
-        const id = await callAsync({
-          verb: refOf(verb),
+        const id = await durable.callAsync({
+          verb,
           body,
-          requestId: crypto.randomUUID(),
+          requestId,
+          envelope: withoutCredentials(envelopeOf(verb, request.metadata, context)),
           callback: callback && refOf(callback),
           idempotencyKey,
           delayMs: delayMs === undefined ? undefined : Number(delayMs),

@@ -9,7 +9,7 @@ import { writeJsonSchemas } from "./json-schemas.ts";
 import { profileFileName } from "./profile-file.ts";
 import { type Profiles, readProfile } from "./profiles.ts";
 import { projectFileName } from "./project-file.ts";
-import { storeToken } from "./remote.ts";
+import { storeLogin } from "./remote.ts";
 import { changeProfile, type ProfilePlace, profilesLock, type StoredProfile } from "./stored-profile.ts";
 import type { Environment } from "./user-dirs.ts";
 
@@ -38,7 +38,7 @@ export function createProfile(
 export function deleteProfile(place: ProfilePlace, env: Environment): Promise<void> {
   return changeProfile(place, () => {
     try {
-      storeToken(readProfile(place), env, undefined);
+      storeLogin(readProfile(place), env, undefined);
     } catch (error) {
       // A profile that cannot be read can still be deleted.
       if (!(error instanceof Failure)) throw error;

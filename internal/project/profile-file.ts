@@ -1,5 +1,6 @@
 import * as v from "valibot";
 import { table } from "./files/shape.ts";
+import { routeShapes } from "./route-shapes.ts";
 
 export const profileFileName = "profile.json";
 export const profileVersion = 1;
@@ -14,8 +15,6 @@ const quotaShape = table({
   per: v.optional(v.string()),
   onLimit: v.optional(v.picklist(["reject", "throttle"]), "reject"),
 });
-
-const domain = { domain: v.string(), securityScheme: v.optional(v.string()) };
 
 export const profileShape = table({
   $schema: v.optional(v.string()),
@@ -35,9 +34,7 @@ export const profileShape = table({
   presets: names,
   cli: v.optional(table({ format: v.optional(v.picklist(["text", "json"])), autoConfirm: flag, reset: flag }), {}),
   deployment: v.optional(table({ compatibilityCheck: flag, versionCheck: flag, securityOverrides: flag }), {}),
-  http: v.optional(v.array(v.looseObject({ ...domain, webhookUrl: v.optional(v.string()) }))),
-  securitySchemes: v.optional(v.record(v.string(), v.looseObject({}))),
-  mcp: v.optional(v.array(v.looseObject(domain))),
+  ...routeShapes,
   secretDefaults: v.optional(v.record(v.string(), v.unknown(), "expected keys and values"), {}),
   retryDefault: v.optional(v.string()),
   quotas: v.optional(v.record(v.string(), quotaShape), {}),

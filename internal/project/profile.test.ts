@@ -4,9 +4,10 @@ import { join } from "node:path";
 import { z } from "zod";
 import { writeFiles } from "../../fixtures/support/files.ts";
 import { bareProject, defaultProfileDir, editJson } from "../../fixtures/support/project.ts";
+import { remoteTarget } from "../client/remote-target.ts";
 import { switchProfile } from "./profile-edits.ts";
 import { findProject } from "./project.ts";
-import { remoteAccess, storeToken } from "./remote.ts";
+import { storeLogin } from "./remote.ts";
 
 const file = `${defaultProfileDir}/profile.json`;
 const withProfile = (keys, env) => bareProject({ [file]: JSON.stringify(keys, null, 2) }, env);
@@ -51,17 +52,17 @@ test.each([
   await expect(withProfile(keys).profile()).rejects.toThrow(`${file}:${message}`);
 });
 
-test("a stored token is not given to a URL that has changed since", () => {
+test("a stored token is not given to a URL that has changed since", async () => {
   const project = withProfile({ kind: "remote", url: "https://a.test/" });
   const { env } = project.profiles;
-  const access = (more) => remoteAccess(project.storedProfile(), { ...env, ...more });
-  storeToken(project.storedProfile(), env, "stored");
-  expect(access()).toEqual({ url: "https://a.test", token: "stored" });
-  expect(access({ FTL_TOKEN: "env" }).token).toBe("env");
+  const access = (more) => remoteTarget(project.storedProfile(), { ...env, ...more });
+  storeLogin(project.storedProfile(), env, { token: "stored" });
+  expect(await access()).toMatchObject({ url: "https://a.test", token: "stored" });
+  expect((await access({ FTL_TOKEN: "env" })).token).toBe("env");
   editJson(project.root, file, { url: "https://b.test" });
-  expect(access().token).toBeUndefined();
+  expect((await access()).token).toBeUndefined();
   editJson(project.root, file, { url: "http://b.test" });
-  expect(access).toThrow("unencrypted");
+  await expect(access()).rejects.toThrow("unencrypted");
 });
 
 test.each([".ftl-project/project.json", file])("%s names a JSON Schema that takes it and no unknown key", (path) => {

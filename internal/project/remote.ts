@@ -10,14 +10,23 @@ import { profileFields, type StoredProfile } from "./stored-profile.ts";
 import { type Environment, userConfigDir } from "./user-dirs.ts";
 
 const version = 1;
-const tokenShape = table({ version: v.literal(version), token: v.string() });
+const loginEntries = {
+  token: v.string(),
+  /** Epoch milliseconds. */
+  expiresAt: v.optional(v.number()),
+  refresh: v.optional(table({ issuer: v.string(), clientId: v.string(), token: v.string() })),
+};
+const tokenShape = table({ version: v.literal(version), ...loginEntries });
 
-/** Where a remote profile's cluster is, and the token for it: `FTL_TOKEN`, the profile's own, or the stored one. */
+/** A stored token: a static one, or one from `ftl profile login` with the means to renew it. */
+export type Login = Omit<v.InferOutput<typeof tokenShape>, "version">;
+
+/** Where a remote profile's cluster is, and the token for it: `FTL_TOKEN`, or the profile's own. */
 export function remoteAccess(profile: StoredProfile, env: Environment): { url: string; token: string | undefined } {
   const { url = "", allowInsecure = false } = profileFields(profile, env, ["url", "allowInsecure"]);
   const problem = urlProblem(url, allowInsecure);
   if (problem) throw keyFailure(profile.source, ["url"], problem.message, problem.hint);
-  const token = env.FTL_TOKEN || profileFields(profile, env, ["auth"]).auth?.staticToken || storedToken(profile, env);
+  const token = env.FTL_TOKEN || profileFields(profile, env, ["auth"]).auth?.staticToken || undefined;
   return { url: url.replace(/\/+$/, ""), token };
 }
 
@@ -30,24 +39,24 @@ export function urlProblem(text: string, allowInsecure: boolean): Failure | unde
   return new Failure(`${url.origin} would carry tokens and secrets unencrypted`, hint);
 }
 
-/** Without a token it forgets the stored one. */
-export function storeToken(profile: StoredProfile, env: Environment, token: string | undefined): void {
+/** Without a login it forgets the stored one. */
+export function storeLogin(profile: StoredProfile, env: Environment, login: Login | undefined): void {
   const file = tokenFile(profile, env);
-  if (token === undefined) rmSync(file, { force: true });
-  else replaceFile(file, formatJson({ version, token }), { secret: true, unlocked: true });
+  if (login === undefined) rmSync(file, { force: true });
+  else replaceFile(file, formatJson({ version, ...login }), { secret: true, unlocked: true });
 }
 
-function storedToken(profile: StoredProfile, env: Environment): string | undefined {
+export function storedLogin(profile: StoredProfile, env: Environment): Login | undefined {
   const file = tokenFile(profile, env);
   const source = readSource(file, file);
   if (!source) return undefined;
   const document = parseJson(source);
   checkVersion(document, version, source);
-  return checkShape(tokenShape, document, source).token;
+  return checkShape(tokenShape, document, source);
 }
 
 /** The URL is part of the name, so that a pulled change of it cannot send the token elsewhere. */
-function tokenFile({ realm, name, document }: StoredProfile, env: Environment): string {
+export function tokenFile({ realm, name, document }: StoredProfile, env: Environment): string {
   const digest = Bun.CryptoHasher.hash("sha256", JSON.stringify([realm, name, document.url]), "hex");
   return join(userConfigDir(env), "tokens", `${name}-${digest.slice(0, 32)}.json`);
 }

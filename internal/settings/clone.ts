@@ -15,20 +15,23 @@ export async function cloneProfile(
   providers: ProfileFields["providers"],
   env: Environment,
 ): Promise<void> {
-  const own = profileFields(from, env, ["providers"]).providers;
+  const { kind: where, providers: own } = profileFields(from, env, ["kind", "providers"]);
   const files = new Map<string, string>();
   const values = new Map<SettingKind, Map<string, unknown>>();
   for (const kind of settingKinds) {
     const provider = await providerFor(from, kind, env);
     const slot = kind === "config" ? "config" : "secrets";
-    if (own[slot] !== "inline" || providers[slot] !== "inline") values.set(kind, await readAll(provider));
+    if (where === "remote" || own[slot] !== "inline" || providers[slot] !== "inline")
+      values.set(kind, await readAll(provider));
     else {
       // Copied as it is, sealed values keep their readers, and whoever clones needs no key.
       const source = readSource(join(from.dir, `${slot}.json`), `${from.label}/${slot}.json`);
       if (source) files.set(`${slot}.json`, source.text);
     }
   }
-  const to = await createProfile(place, { ...from.document, providers }, files);
+  // A copy of a remote profile is a local one: a second name for the same cluster would hold no values of its own.
+  const { url: _url, auth: _auth, allowInsecure: _insecure, ...shared } = from.document;
+  const to = await createProfile(place, { ...shared, kind: "local", providers }, files);
   try {
     for (const [kind, changes] of values)
       if (changes.size > 0) await (await providerFor(to, kind, env)).update(changes);

@@ -1,9 +1,7 @@
-import { existsSync, readdirSync, readFileSync } from "node:fs";
-import { join } from "node:path";
 import { Codecs } from "../../schema/codec/codecs.ts";
 import { declsOf, type Setting } from "../../schema/model.ts";
-import { TypeIndex } from "../../schema/type-index.ts";
-import { type ModuleSchema, schemaFile } from "../artefact/manifest.ts";
+import type { ModuleSchema } from "../artefact/manifest.ts";
+import { indexOf } from "../artefact/types.ts";
 import { Failure } from "../base/failure.ts";
 import { parseExactJson } from "../project/files/json.ts";
 import { lookupOrder, type SettingKind } from "./setting-key.ts";
@@ -16,14 +14,15 @@ interface Declaration {
   codecs: Codecs;
 }
 
-/** What a project's modules declared when they were last built. */
+/** The config or the secrets that modules declare. */
 export class Declarations {
   readonly modules = new Set<string>();
   readonly all: Declaration[] = [];
 
-  constructor(root: string | undefined, kind: SettingKind) {
-    for (const { module, imports } of root === undefined ? [] : builtSchemas(join(root, ".ftl/build"))) {
-      const codecs = new Codecs(new TypeIndex([...imports, module]));
+  constructor(schemas: ModuleSchema[], kind: SettingKind) {
+    for (const schema of schemas) {
+      const { module } = schema;
+      const codecs = new Codecs(indexOf(schema));
       this.modules.add(module.name);
       this.all.push(...declsOf(module, kind).map((decl) => ({ key: `${module.name}.${decl.name}`, decl, codecs })));
     }
@@ -52,17 +51,4 @@ function checked({ key, decl, codecs }: Declaration, value: unknown): string {
     if (!(error instanceof Failure)) throw error;
     throw new Failure(error.message, error.hint ?? "if the declaration has changed, run ftl build first");
   }
-}
-
-/** A build that cannot be read only means that its values are checked later, at deploy. */
-function builtSchemas(folder: string): ModuleSchema[] {
-  const names = existsSync(folder) ? readdirSync(folder).filter((name) => !name.startsWith(".")) : [];
-  return names.sort().flatMap((name) => {
-    try {
-      const schema: ModuleSchema = JSON.parse(readFileSync(join(folder, name, schemaFile), "utf8"));
-      return Array.isArray(schema.module.decls) && Array.isArray(schema.imports) ? [schema] : [];
-    } catch {
-      return [];
-    }
-  });
 }

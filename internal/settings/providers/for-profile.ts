@@ -1,4 +1,3 @@
-import { Failure } from "../../base/failure.ts";
 import { keyFailure } from "../../project/files/shape.ts";
 import { profileFields, type StoredProfile } from "../../project/stored-profile.ts";
 import type { Environment } from "../../project/user-dirs.ts";
@@ -9,9 +8,7 @@ import type { Provider } from "./provider.ts";
 export async function providerFor(profile: StoredProfile, kind: SettingKind, env: Environment): Promise<Provider> {
   const fields = profileFields(profile, env, ["kind", "providers"]);
   if (fields.kind === "remote") {
-    const { url } = (await import("../../project/remote.ts")).remoteAccess(profile, env);
-    const problem = `the profile ${profile.name} keeps its values in the cluster at ${url}`;
-    throw new Failure(`${problem}, and this release cannot reach a remote cluster's`, "pass -L for the local profile");
+    return (await import("./cluster.ts")).remoteProvider(profile, kind, env);
   }
   const { config, secrets, vault } = fields.providers;
   switch (kind === "config" ? config : secrets) {

@@ -59,6 +59,11 @@ export function onePassword(place: ProfilePlace, vault: string, env: Environment
   };
 }
 
+/** The value at an `op://vault/item/field` reference. */
+export function readReference(reference: string, env: Environment): Promise<string> {
+  return runOp(["read", reference], env, undefined);
+}
+
 async function runOp(args: string[], env: Environment, input: object | undefined): Promise<string> {
   const op = Bun.which("op", { PATH: env.PATH ?? "" });
   if (!op) throw new Failure("this profile keeps secrets in 1Password, but op is not on the PATH", "install its CLI");

@@ -1,0 +1,27 @@
+import type { DeployResponse } from "../../schema/proto/xyz/block/ftl/v1/deploy_pb.ts";
+import type { Args } from "../command.ts";
+import { type Output, printable } from "../output.ts";
+
+export const forceArgs = {
+  force: { type: "boolean", description: "Go ahead even if it breaks callers or stored work" },
+} as const satisfies Args;
+
+export function reportChange(
+  out: Output,
+  response: DeployResponse,
+  details: { dryRun?: boolean; uploaded?: number } = {},
+): void {
+  const { removed, warnings } = response;
+  const started = response.started.map(({ id, module, manifest }) => ({
+    module,
+    manifest,
+    id: details.dryRun ? undefined : id,
+  }));
+  for (const warning of warnings) out.warn(printable(warning));
+  const lines = [
+    ...started.map(({ module, id }) => (id === undefined ? `Would deploy ${module}` : `Deployed ${module} as ${id}`)),
+    ...removed.map((module) => `Stopped ${module}`),
+  ];
+  if (out.json) out.result({ started, removed, warnings, ...details }, () => "");
+  else for (const line of lines.length > 0 ? lines : ["No module has changed"]) out.done(line);
+}

@@ -1,0 +1,100 @@
+import type { ServiceImpl } from "@connectrpc/connect";
+import { version } from "../../package.json";
+import type { DeployService } from "../../schema/proto/xyz/block/ftl/v1/deploy_pb.ts";
+import { didYouMean } from "../../schema/suggest.ts";
+import { Failure, messageOf } from "../base/failure.ts";
+import type { Log } from "../base/log.ts";
+import type { ArtefactCache } from "../controller/artefact-cache.ts";
+import type { Controller } from "../controller/controller.ts";
+import type { Deployer, DeployRequest } from "../controller/deployer.ts";
+import type { Fleet } from "../controller/fleet.ts";
+import type { Deployment, DeploymentStore } from "../store/deployments.ts";
+import { parsePolicy } from "./policy.ts";
+
+export interface DeployServiceOptions {
+  store: DeploymentStore;
+  artefacts: ArtefactCache;
+  controller: Controller;
+  deployer: Deployer;
+  fleet: Fleet;
+  /** Drops all stored messages and state. Only a node that runs in a project has it. */
+  reset: (() => Promise<void>) | undefined;
+  log: Log;
+}
+
+export function deployService(options: DeployServiceOptions): ServiceImpl<typeof DeployService> {
+  const { store, artefacts, controller, deployer, fleet, reset, log } = options;
+
+  async function carryOut(what: string, request: DeployRequest) {
+    try {
+      const { started, removed, warnings } = await deployer.deploy(request);
+      const changes = [...started.map(({ id }) => `started ${id}`), ...removed.map((name) => `stopped ${name}`)];
+      if (changes.length > 0 && !request.dryRun) log({ level: "info", message: `${what}: ${changes.join(", ")}` });
+      for (const message of request.dryRun ? [] : warnings) log({ level: "warn", message });
+      return { started: started.map((deployment) => infoOf(deployment, !request.dryRun)), removed, warnings };
+    } catch (error) {
+      log({ level: "warn", message: `${what} refused: ${messageOf(error)}` });
+      throw error;
+    }
+  }
+
+  async function historyOf(module: string): ReturnType<DeploymentStore["history"]> {
+    const history = await store.history(module);
+    if (history.length > 0) return history;
+    const names = fleet.members.map(({ deployment }) => deployment.module);
+    throw new Failure(`${module} has never been deployed here`, didYouMean(module, names));
+  }
+
+  return {
+    async getRelease() {
+      await controller.follow();
+      const deployments = fleet.members.map(({ deployment }) => infoOf(deployment, true));
+      return { version, deployments, readsProfile: reset !== undefined };
+    },
+
+    getMissingArtefacts: async ({ digests }) => ({ digests: await artefacts.missing(digests) }),
+
+    async deploy(request) {
+      if (request.reset && !reset) throw new Failure("only a node that runs in a project can be reset by a deploy");
+      return carryOut("deploy", {
+        realm: request.realm,
+        policy: parsePolicy(request.policy),
+        modules: request.modules.map(({ name, manifest, signatures }) => ({
+          name,
+          manifest,
+          signatures: new Map(Object.entries(signatures)),
+        })),
+        files: new Map(Object.entries(request.artefacts)),
+        tolerate: request.force || request.reset ? "breakage" : undefined,
+        dryRun: request.dryRun,
+        beforeSwitch: request.reset ? reset : undefined,
+      });
+    },
+
+    async rollback({ module, to, force }) {
+      const history = await historyOf(module);
+      const active = history.find((deployment) => deployment.active);
+      const target = history.find(({ id, manifest }) => (to === undefined ? manifest !== active?.manifest : id === to));
+      if (!target) {
+        const problem = to === undefined ? "has no earlier version" : `has no deployment ${to}`;
+        throw new Failure(`${module} ${problem}`, `ftl deployments ${module} lists them`);
+      }
+      const modules = [{ name: module, manifest: target.manifest }];
+      return carryOut("rollback", { modules, tolerate: force ? "breakage" : undefined });
+    },
+
+    async kill({ module, force }) {
+      if (!(await historyOf(module)).some(({ active }) => active)) throw new Failure(`${module} is not running`);
+      return carryOut("kill", { remove: (name) => name === module, tolerate: force ? "breakage" : undefined });
+    },
+
+    async listDeployments({ module }) {
+      const history = await (module === undefined ? store.history() : historyOf(module));
+      return { deployments: history.map((deployment) => infoOf(deployment, deployment.active)) };
+    },
+  };
+}
+
+function infoOf({ id, module, manifest, createdAt }: Deployment, active: boolean) {
+  return { id, module, manifest, active, createdAt: new Date(createdAt).toISOString() };
+}
