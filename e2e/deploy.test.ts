@@ -1,0 +1,196 @@
+import { beforeAll, describe, expect, test } from "bun:test";
+import { readdirSync, readFileSync, writeFileSync } from "node:fs";
+import { join } from "node:path";
+import { startServer, useRemote } from "../fixtures/support/cluster.ts";
+import { writeFiles } from "../fixtures/support/files.ts";
+import { okJson, underLoad } from "../fixtures/support/load.ts";
+import { newProject } from "../fixtures/support/node.ts";
+
+const stock = (price, field = "sku") => `//ftl:verb export
+export const price = (_: { ${field}: string }) => ${price};
+`;
+
+const orders = `import { config, type Int, secret } from "ftl";
+import * as stock from "ftl/stock";
+
+const markup = config<Int>("markup", { default: 0 });
+const key = secret<string>("key");
+
+//ftl:ingress GET /price
+export const price = async () => (await stock.price({ sku: "mug" })) + markup.get();
+
+//ftl:ingress GET /key
+export const keyLength = () => key.get().length;
+`;
+
+const jobs = `import { callAsync, fsm, start, subscription, topic, transition } from "ftl";
+
+const events = topic<{ id: string }>("events");
+subscription(events, "stuck");
+const flow = fsm("flow", start(opened), transition(opened, closed));
+
+//ftl:subscribe stuck
+//ftl:retry 5 1h
+export function handle(_: { id: string }): void { throw new Error("not now"); }
+//ftl:verb
+export function later(_: { id: string }): void {}
+//ftl:verb
+export function opened(_: { id: string }): void {}
+//ftl:verb
+export function closed(_: { id: string }): void {}
+
+//ftl:ingress POST /fill
+export async function fill(): Promise<void> {
+  await events.publish({ id: "1" });
+  await callAsync(later, { id: "1" }, { delay: "1h" });
+  await flow.send("1", opened, { id: "1" });
+}
+`;
+
+// These tests follow one cluster through its life, in order.
+let owner;
+let node;
+const save = (files) => writeFiles(owner.cwd, files);
+const price = () => okJson(node.fetch("/price"));
+const refusal = async (args) => {
+  const { code, stderr } = await owner.run(args);
+  expect(code).toBe(1);
+  return stderr;
+};
+
+beforeAll(async () => {
+  owner = await newProject({ "stock/stock.ts": stock(10), "orders/orders.ts": orders, "jobs/jobs.ts": jobs });
+  node = await startServer({ shared: true });
+  await useRemote(owner, node);
+});
+
+describe("a remote cluster", () => {
+  test("refuses a deploy that lacks a secret, even by force, and takes it once that is set", async () => {
+    expect(await refusal(["deploy", "--force"])).toContain("the secret orders.key has no value");
+    expect(await owner.json(["deployments"])).toEqual([]);
+    await owner.ok(["secret", "set", "orders.key"], { stdin: "plain-as-day" });
+    expect((await owner.json(["deploy", "--dry-run"])).started).toHaveLength(3);
+    expect((await node.fetch("/price")).status).toBe(404);
+    await owner.ok(["deploy"]);
+    expect([await price(), await okJson(node.fetch("/key"))]).toEqual([10, 12]);
+  });
+
+  test("uploads and restarts nothing for an unchanged deploy", async () => {
+    const before = await owner.json(["ps"]);
+    expect(await owner.json(["deploy"])).toMatchObject({ started: [], uploaded: 0 });
+    expect(await owner.json(["ps"])).toEqual(before);
+  });
+
+  test("checks a value against its running declaration, and passes it on live", async () => {
+    await owner.ok(["config", "set", "orders.markup", "1"]);
+    expect(await price()).toBe(11);
+    const outsider = await newProject();
+    await useRemote(outsider, node);
+    expect((await outsider.run(["config", "set", "orders.markup", "lots"])).code).toBe(1);
+    expect(await outsider.ok(["config", "get", "orders.markup"])).toBe("1\n");
+  });
+
+  test("compares and copies its values with a local profile's", async () => {
+    const { code, stdout } = await owner.run(["profile", "diff", "default", "prod"]);
+    expect([code, stdout.includes("orders.key"), stdout.includes("plain-as-day")]).toEqual([1, true, false]);
+    await owner.ok(["profile", "clone", "prod", "copy"]);
+    expect(await owner.json(["profile", "get", "copy"])).toMatchObject({ kind: "local" });
+    expect((await owner.run(["profile", "diff", "copy", "prod"])).code).toBe(0);
+  });
+
+  test("switches and rolls back under load, with no failed request", async () => {
+    save({ "stock/stock.ts": stock(20) });
+    await owner.ok(["build"]);
+    const stop = underLoad(price, { callers: 2 });
+    expect((await owner.json(["deploy"])).started).toMatchObject([{ module: "stock" }]);
+    expect(await price()).toBe(21);
+    await owner.ok(["rollback", "stock"]);
+    expect(await price()).toBe(11);
+    expect((await stop()).failures).toEqual([]);
+    const history = await owner.json(["deployments", "stock"]);
+    expect(history.map(({ active }) => active)).toEqual([true, false, false]);
+    await owner.ok(["rollback", "stock", "--to", history[1].id]);
+    expect(await price()).toBe(21);
+  });
+
+  test("switches none of a deploy's modules if one throws on load", async () => {
+    save({ "stock/stock.ts": stock(30), "orders/orders.ts": `${orders}throw new Error("no start");` });
+    expect(await refusal(["deploy"])).toMatch(/orders failed to load: Error: no start\n\s+at orders\/orders\.ts:12/);
+    expect(await price()).toBe(21);
+  });
+
+  test("refuses to break a live caller, and names it", async () => {
+    save({ "stock/stock.ts": stock(30, "code"), "orders/orders.ts": orders.replace("sku:", "code:") });
+    expect(await refusal(["deploy", "stock"])).toMatch(/orders would break: verb stock\.price.*code[\s\S]*--force/);
+    expect(await refusal(["kill", "stock"])).toContain("orders uses stock");
+    const { code, stdout } = await owner.run(["schema", "diff"]);
+    expect([code, stdout]).toEqual([1, expect.stringMatching(/BREAKING +verb stock\.price/)]);
+    await owner.ok(["deploy", "--no-build"]);
+    expect(await price()).toBe(31);
+  });
+
+  test("refuses to strand stored events, calls and instances, unless forced", async () => {
+    await node.post("/fill", {});
+    await node.logged("not now");
+    save({ "jobs/jobs.ts": "//ftl:verb\nexport function later(_: { id: number }): void {}\n" });
+    const causes = await refusal(["deploy"]);
+    expect(causes).toContain("the subscription jobs.stuck has 1 undelivered event(s)");
+    expect(causes).toContain("async calls to jobs.later are waiting, and later could not read them");
+    expect(causes).toContain("jobs.flow has 1 running instance(s)");
+    expect((await owner.json(["deploy", "--force", "--no-build"])).warnings).toHaveLength(3);
+  });
+
+  test("stops a module, and starts it again by a rollback", async () => {
+    await owner.ok(["kill", "orders"]);
+    expect((await node.fetch("/price")).status).toBe(404);
+    await owner.ok(["rollback", "orders"]);
+    expect(await price()).toBe(31);
+  });
+
+  test("refuses another realm, and a wrong token", async () => {
+    const stranger = await newProject({}, { realm: "other" });
+    const env = { FTL_ENDPOINT: node.endpoint, FTL_TOKEN: node.operator.env.FTL_ADMIN_TOKEN };
+    expect((await stranger.run(["deploy"], { env })).stderr).toContain("serves the realm demo, not other");
+    expect((await owner.run(["ps"], { env: { FTL_TOKEN: "guess" } })).stderr).toContain("does not accept this token");
+  });
+
+  test("keeps values encrypted, needs its key to start, and moves them to a new key", async () => {
+    await node.stop();
+    const dataDir = join(node.operator.cwd, ".ftl/data");
+    const stored = readdirSync(dataDir).filter((name) => name.startsWith("store.db"));
+    expect(stored.map((name) => readFileSync(join(dataDir, name)).includes("plain-as-day"))).toEqual(
+      stored.map(() => false),
+    );
+
+    const keyFile = join(dataDir, "cluster.key");
+    const old = readFileSync(keyFile, "utf8").trim();
+    writeFileSync(keyFile, "");
+    expect((await node.operator.run(["serve"])).stderr).toContain("which this node lacks");
+    const fresh = "a new key of more than thirty-two characters";
+    await (await node.restart({ env: { FTL_CLUSTER_KEY: `${fresh},${old}` } })).stop();
+    node = await node.restart({ env: { FTL_CLUSTER_KEY: fresh } });
+    expect([await price(), await okJson(node.fetch("/key"))]).toEqual([31, 12]);
+  });
+});
+
+test("schema diff compares git refs and files", async () => {
+  const author = await newProject({ "stock/stock.ts": stock(1) });
+  const git = (...args) =>
+    Bun.spawnSync(["git", "-c", "user.name=a", "-c", "user.email=a@example.com", ...args], {
+      cwd: author.cwd,
+      env: author.env,
+    });
+  for (const args of [["init"], ["add", "."], ["commit", "-m", "first"]]) git(...args);
+  writeFiles(author.cwd, {
+    "old.schema": await author.ok(["schema"]),
+    "old.json": await author.ok(["schema", "--json"]),
+  });
+  expect(await author.json(["schema", "diff", "old.schema", "old.json"])).toEqual([]);
+
+  writeFiles(author.cwd, { "stock/stock.ts": stock(1, "sku?") });
+  const changes = await author.json(["schema", "diff", "HEAD"]);
+  expect(changes).toMatchObject([{ breaking: false, description: expect.stringContaining("sku") }]);
+  expect((await author.run(["schema", "diff", "--", "--output=x"])).stderr).toContain(
+    "is not a file, a profile or a git ref",
+  );
+});

@@ -1,0 +1,159 @@
+import { Database } from "bun:sqlite";
+import { beforeAll, expect, test } from "bun:test";
+import { cpSync, readFileSync, rmSync, statSync, writeFileSync } from "node:fs";
+import { join } from "node:path";
+import { createClient } from "@connectrpc/connect";
+import { createConnectTransport } from "@connectrpc/connect-node";
+import { adminToken, startServer } from "../fixtures/support/cluster.ts";
+import { tempDir, writeFiles } from "../fixtures/support/files.ts";
+import { okJson } from "../fixtures/support/load.ts";
+import { newProject } from "../fixtures/support/node.ts";
+import { until } from "../fixtures/support/wait.ts";
+import { digestOf } from "../internal/artefact/manifest.ts";
+import { parsePrivateKey } from "../internal/integrity/keys.ts";
+import { signatureOf } from "../internal/integrity/signature.ts";
+import { readFolder } from "../internal/integrity/signed-folder.ts";
+import { DeployService } from "../schema/proto/xyz/block/ftl/v1/deploy_pb.ts";
+
+const source = (version) => `//ftl:ingress GET /version\nexport const version = () => ${version};\n`;
+const keys = tempDir();
+const passphrase = { FTL_INTEGRITY_PASSPHRASE: "open sesame" };
+const signedBy = (name) => ({ env: { FTL_INTEGRITY_PRIVATE_KEY_PATH: join(keys, `${name}.key`), ...passphrase } });
+
+let owner;
+let node;
+let built;
+const version = () => okJson(node.fetch("/version"));
+const remote = (env) => ({ env: { FTL_ENDPOINT: node.endpoint, FTL_TOKEN: adminToken, ...env } });
+const client = () =>
+  createClient(DeployService, createConnectTransport({ baseUrl: node.endpoint, httpVersion: "1.1" }));
+const credentials = { headers: { authorization: `Bearer ${adminToken}` } };
+
+beforeAll(async () => {
+  owner = await newProject({ "app/app.ts": source(1) });
+  built = join(owner.cwd, ".ftl/build/app");
+  await owner.ok(["integrity", "keygen", join(keys, "ec")]);
+  await owner.ok(["integrity", "keygen", join(keys, "ed"), "--algorithm", "ed25519", "--passphrase"], {
+    env: passphrase,
+  });
+  await owner.ok(["integrity", "keygen", join(keys, "foreign")]);
+  node = await startServer({ shared: true, env: { FTL_INTEGRITY_PUBLIC_KEY_PATH: `${keys}/ec.pub,${keys}/ed.pub` } });
+  await owner.ok(["deploy"], remote(signedBy("ec").env));
+  writeFiles(owner.cwd, { "app/app.ts": source(2) });
+});
+
+test("keygen keeps the private key private, and replaces none", async () => {
+  expect(statSync(join(keys, "ec.key")).mode & 0o777).toBe(0o600);
+  expect((await owner.run(["integrity", "keygen", join(keys, "ec")])).stderr).toContain("already exists");
+});
+
+test.each([
+  ["ed", (pub, sig, file) => ["pkeyutl", "-verify", "-pubin", "-inkey", pub, "-rawin", "-in", file, "-sigfile", sig]],
+  ["ec", (pub, sig, file) => ["dgst", "-sha256", "-verify", pub, "-signature", sig, file]],
+])("OpenSSL reads the %s key and checks its signatures", async (name, verify) => {
+  await owner.ok(["build"], signedBy(name));
+  const openssl = (args) => Bun.spawnSync(["openssl", ...args]).success;
+  expect(openssl(["pkey", "-in", join(keys, `${name}.key`), "-passin", "pass:open sesame", "-noout"])).toBe(true);
+  const signature = join(keys, "raw");
+  writeFileSync(
+    signature,
+    Buffer.from(JSON.parse(readFileSync(join(built, "module.js.sig"), "utf8")).signature, "base64"),
+  );
+  const verdicts = ["module.js", "schema.json"].map((file) =>
+    openssl(verify(join(keys, `${name}.pub`), signature, join(built, file))),
+  );
+  expect(verdicts).toEqual([true, false]);
+});
+
+test("verify checks a folder offline, and names what is wrong", async () => {
+  const copy = tempDir();
+  cpSync(built, join(copy, "app"), { recursive: true });
+  const verify = () => owner.run(["integrity", "verify", copy, "--public-key", join(keys, "ec.pub")]);
+  expect((await verify()).code).toBe(0);
+  writeFiles(copy, { "app/module.js": "changed" });
+  rmSync(join(copy, "app/schema.json"));
+  expect((await verify()).stderr).toMatch(/app: module\.js does not match the manifest\napp: schema\.json is missing/);
+});
+
+/** Sends the built module as a client of its own might, after `spoil` has changed it. */
+function upload(spoil) {
+  const { files, signatures } = readFolder(built);
+  const manifest = JSON.parse(files.get("manifest.json"));
+  const digests = { ...manifest.files };
+  const sign = (path, name = "ec") =>
+    signatures.set(
+      path,
+      signatureOf(files.get(path), parsePrivateKey(readFileSync(join(keys, `${name}.key`), "utf8"), name)),
+    );
+  const rewrite = (change) => files.set("manifest.json", Buffer.from(JSON.stringify({ ...manifest, ...change })));
+  spoil({ files, signatures, digests, sign, rewrite });
+  digests["manifest.json"] = digestOf(files.get("manifest.json"));
+  const artefacts = Object.fromEntries([...files].map(([path, bytes]) => [digests[path], bytes]));
+  const modules = [{ name: "app", manifest: digests["manifest.json"], signatures: Object.fromEntries(signatures) }];
+  return client().deploy({ realm: "demo", modules, artefacts }, credentials);
+}
+
+test.each([
+  ["app is not signed", ({ signatures }) => signatures.clear()],
+  ["app: module.js is not signed", ({ signatures }) => signatures.delete("module.js")],
+  ["which is not trusted", ({ sign }) => sign("manifest.json", "foreign")],
+  ["app: module.js does not match its digest", ({ files }) => files.get("module.js").fill(32, 9, 10)],
+  ["changed or cut short", ({ files }) => files.set("module.js", files.get("module.js").subarray(0, 20))],
+  ["app: module.js is missing", ({ files }) => files.delete("module.js")],
+  ["app: manifest.json does not match its signature", ({ rewrite }) => rewrite({ env: { EXTRA: "1" } })],
+  [
+    "app: module.js.map does not match its signature",
+    ({ rewrite, digests }) => rewrite({ files: { ...digests, "module.js.map": digests["module.js"] } }),
+  ],
+  [
+    'the path "../outside" leaves the bundle',
+    ({ rewrite, digests, sign }) => {
+      rewrite({ files: { ...digests, "../outside": digests["module.js"] } });
+      sign("manifest.json");
+    },
+  ],
+])("refuses and logs an upload, storing nothing: %s", async (cause, spoil) => {
+  await expect(upload(spoil)).rejects.toThrow(cause);
+  await node.logged(JSON.stringify(cause).slice(1, -1));
+  const digests = [digestOf(readFileSync(join(built, "module.js")))];
+  expect((await client().getMissingArtefacts({ digests }, credentials)).digests).toEqual(digests);
+  expect(await version()).toBe(1);
+});
+
+test("signs with a key from a secret, and takes any of the trusted keys", async () => {
+  await owner.ok(["secret", "set", "signing"], { stdin: readFileSync(join(keys, "ed.key")) });
+  await owner.ok(["deploy", "--integrity-secret", "signing"], remote(passphrase));
+  expect(await version()).toBe(2);
+});
+
+test("a runner checks again, with the key files as they are when it starts", async () => {
+  const trusted = readFileSync(join(keys, "ed.pub"));
+  cpSync(join(keys, "foreign.pub"), join(keys, "ed.pub"));
+  const [{ pid }] = await owner.json(["ps"], remote());
+  process.kill(pid, "SIGKILL");
+  await node.logged("failed to load: Error: manifest.json is signed by the key");
+  writeFileSync(join(keys, "ed.pub"), trusted);
+  await until(version);
+});
+
+test("a bundle altered in the store does not run, and a deploy repairs it", async () => {
+  await node.stop();
+  using store = new Database(join(node.operator.cwd, ".ftl/data/store.db"));
+  store.run("update artefacts set bytes = ? where digest = ?", [
+    Buffer.from("evil"),
+    digestOf(readFileSync(join(built, "module.js"))),
+  ]);
+  store.close();
+  node = await node.restart({ ready: false });
+  await node.logged("app: module.js does not match its digest: it was altered in the store");
+  expect((await node.fetch("/_readiness")).status).toBe(503);
+  await owner.ok(["deploy", "--no-build"], remote());
+  expect(await version()).toBe(2);
+});
+
+test("a node that checks nothing warns of a signature", async () => {
+  node = await startServer();
+  expect((await owner.json(["deploy", "--no-build"], remote())).warnings).toEqual([
+    expect.stringContaining("were not checked"),
+  ]);
+});
