@@ -11,14 +11,17 @@ export interface CallState {
   createdAt: number;
   /** `module.verb` */
   callback?: string;
-  /** Where it came from, unless from `callAsync`. `name` is a subscription, an FSM, a cron verb or a call's id. */
-  origin?: { kind: "subscription" | "fsm" | "cron" | "callback"; name: string; key?: string };
-  result?: "succeeded" | "caught" | "cancelled" | "retried";
+  /** Where it came from, unless from `callAsync`. `name` is a subscription, an FSM, a cron verb, an agent or a call's id. */
+  origin?: { kind: "subscription" | "fsm" | "cron" | "callback" | "agent"; name: string; key?: string };
+  /** `started`: a scheduled invocation has joined its agent's line. */
+  result?: "started" | "succeeded" | "caught" | "cancelled" | "retried";
   error?: string;
   failures?: number;
 }
 
 export interface NewCall {
+  /** For one that is known to be new. */
+  id?: string;
   letter: Letter & { verb: string };
   callback?: Ref;
   /** Not before this time, and not before `delayMs` from now. */
@@ -44,8 +47,10 @@ export function derivedId(...parts: string[]): string {
 }
 
 /** Stores a call and gives its id. */
-export function addCall({ letter, callback, at = 0, delayMs = 0, idempotencyKey }: NewCall): Change<string> {
-  const id = idempotencyKey === undefined ? Bun.randomUUIDv7() : derivedId("key", letter.verb, idempotencyKey);
+export function addCall(call: NewCall): Change<string> {
+  const { letter, callback, at = 0, delayMs = 0, idempotencyKey } = call;
+  const id =
+    idempotencyKey === undefined ? (call.id ?? Bun.randomUUIDv7()) : derivedId("key", letter.verb, idempotencyKey);
   return {
     names: idempotencyKey === undefined ? [] : [callPrefix + id],
     size: letter.body.length,
@@ -61,7 +66,7 @@ export function addCall({ letter, callback, at = 0, delayMs = 0, idempotencyKey 
 /** Puts another feature's message on the failed list, or counts it there once more if `id` is on it. */
 export function addFailure(
   draft: Draft,
-  entry: { id?: string; origin: CallState["origin"]; verb: Ref; message: Message; defeat: Defeat },
+  entry: { id?: string; origin: CallState["origin"]; verb: Ref; message: Letter; defeat: Defeat },
 ): void {
   const { id = Bun.randomUUIDv7(), origin, verb, message, defeat } = entry;
   const mailbox =
@@ -77,6 +82,7 @@ export function callQueues(catalog: Catalog, retentionMs: number): Queue[] {
       return {
         name: callPrefix + refKey(verb),
         target: () => catalog.target(verb),
+        origin: (mailbox) => ({ kind: callStateOf(mailbox).origin?.kind === "callback" ? "callback" : "async" }),
         finish: (_, message, ending) => ({
           size: message.body.length,
           apply(draft, mailbox) {

@@ -1,4 +1,5 @@
 import {
+  type Agent,
   declsOf,
   type Fsm,
   type Module,
@@ -27,6 +28,7 @@ interface Decls {
   verb: Verb;
   topic: Topic;
   fsm: Fsm;
+  agent: Agent;
 }
 
 /** One release's declarations, by `module.name`. */
@@ -39,7 +41,7 @@ export class Catalog {
     this.modules = modules;
     this.policy = policy;
     for (const module of modules) {
-      for (const decl of [...declsOf(module, "verb"), ...declsOf(module, "topic"), ...declsOf(module, "fsm")]) {
+      for (const decl of (["verb", "topic", "fsm", "agent"] as const).flatMap((kind) => declsOf(module, kind))) {
         this.#decls.set(`${decl.kind} ${module.name}.${decl.name}`, decl);
       }
     }
@@ -47,6 +49,13 @@ export class Catalog {
 
   find<Kind extends keyof Decls>(kind: Kind, ref: Ref): Decls[Kind] | undefined {
     return this.#decls.get(`${kind} ${refKey(ref)}`) as Decls[Kind] | undefined;
+  }
+
+  /** Whether it is a verb, or an agent's method, that can be delivered to. */
+  serves({ module, name }: Ref): boolean {
+    const [first = "", method] = name.split(".");
+    if (method === undefined) return this.find("verb", { module, name }) !== undefined;
+    return this.find("agent", { module, name: first })?.methods.some((one) => one.name === method) ?? false;
   }
 
   /** How a verb is delivered to. Its own retry policy comes first, then `fallback`, then the profile's. */

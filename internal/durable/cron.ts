@@ -66,6 +66,7 @@ export function cronQueues(catalog: Catalog): Queue[] {
     return {
       name,
       target: () => catalog.target(verb),
+      origin: () => ({ kind: "cron" }),
       finish: (_, message, ending) => ({
         names: [callPrefix + id],
         apply(draft, mailbox) {

@@ -1,6 +1,7 @@
 import type { ConnectRouter } from "@connectrpc/connect";
 import type { Module } from "../../schema/model.ts";
-import type { Service } from "../router/call.ts";
+import type { Service, ServiceRequest } from "../router/call.ts";
+import type { JournalMark } from "../sdk/agents/protocol.ts";
 import type { Store } from "../store/store.ts";
 import { adminRoutes } from "./admin/routes.ts";
 import { addCall, callQueues } from "./async-calls.ts";
@@ -8,6 +9,8 @@ import { Catalog, type DurablePolicy } from "./catalog.ts";
 import { cronQueues, scheduleJobs } from "./cron.ts";
 import type { Courier } from "./dispatch/delivery.ts";
 import { Dispatcher } from "./dispatch/dispatcher.ts";
+import type { Change, Commit } from "./dispatch/group-commit.ts";
+import type { HostedQueue } from "./dispatch/queue.ts";
 import { repeat } from "./dispatch/repeat.ts";
 import { fsmQueues } from "./fsm.ts";
 import { type OutsideCall, outsideCallCheck } from "./outside-call.ts";
@@ -17,7 +20,28 @@ import { durableServices } from "./services.ts";
 
 export type { DurablePolicy };
 
+/** Durable work that lives outside this folder. */
+export interface Feature {
+  queues(catalog: Catalog): HostedQueue[];
+  /** Commits a change together with the journal entry that `mark` names. */
+  journalled(request: ServiceRequest, mark: JournalMark, change: Change<unknown>): Promise<unknown>;
+  /** Everything that it has stored is gone. */
+  reset(): void;
+}
+
+/** What a feature is built on. */
+export interface Engine {
+  commit: Commit;
+  catalog(): Catalog;
+  now(): number;
+  retentionMs: number;
+  attach(feature: Feature): void;
+}
+
 export interface Durable {
+  engine: Engine;
+  /** Drops all stored work. Nothing is delivered until the next `apply` and `activate`. */
+  reset(): Promise<void>;
   /** Stores what a release needs, such as new subscriptions' cursors. Call it just before traffic moves. */
   apply(modules: Module[], policy: DurablePolicy): Promise<void>;
   /** Delivers by the release that was last applied. Call it as soon as `invoke` reaches that code. */
@@ -53,8 +77,25 @@ export function startDurable({ now = Date.now, retentionMs = defaultRetentionMs,
   let previous = catalog;
   let checkCall = outsideCallCheck(catalog);
   let endPruning: (() => Promise<void>) | undefined;
+  let feature: Feature | undefined;
+  const send = (request: ServiceRequest, change: Change<unknown>): Promise<unknown> =>
+    feature && request.journal ? feature.journalled(request, request.journal, change) : commit(change);
 
   return {
+    engine: {
+      commit,
+      catalog: () => catalog,
+      now,
+      retentionMs,
+      attach(attached) {
+        feature = attached;
+      },
+    },
+    async reset() {
+      dispatcher.serve([]);
+      await store.clear();
+      feature?.reset();
+    },
     async apply(modules, policy) {
       const next = new Catalog(modules, policy);
       await Promise.all([commit(await addSubscriptions(store, next)), commit(scheduleJobs(next))]);
@@ -68,10 +109,11 @@ export function startDurable({ now = Date.now, retentionMs = defaultRetentionMs,
         ...callQueues(catalog, retentionMs),
         ...fsmQueues(catalog, retentionMs),
         ...cronQueues(catalog),
+        ...(feature?.queues(catalog) ?? []),
       ]);
       endPruning ??= repeat("prune finished work", pruneEveryMs, parts.log, pruneNow);
     },
-    services: durableServices({ store, commit, catalogs: () => [catalog, previous] }),
+    services: durableServices({ store, commit, send, catalogs: () => [catalog, previous] }),
     callAsync: async (call) => commit(addCall(checkCall(call))),
     routes: (router) => adminRoutes(router, { store, commit, now, retentionMs, catalog: () => catalog }),
     async runToRest() {

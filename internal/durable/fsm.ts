@@ -67,10 +67,12 @@ export function fsmQueues(catalog: Catalog, retentionMs: number): Queue[] {
 function queueOf(catalog: Catalog, module: string, fsm: Fsm, retentionMs: number): Queue {
   const machine = `${module}.${fsm.name}`;
   const context: FsmContext = { fsm: fsm.name };
+  const keyOf = ({ name }: Mailbox): string => name.slice(instanceName(machine, "").length);
   const stateOf = ({ verb }: Message): Ref => parseRef(verb ?? "") ?? { module, name: "" };
   return {
     name: fsmPrefix + machine,
     target: (message) => ({ ...catalog.target(stateOf(message), fsm.retry), context }),
+    origin: (mailbox) => ({ kind: "fsm", name: machine, key: keyOf(mailbox) }),
     finish: (_, message, ending) => ({
       apply(draft, mailbox) {
         const verb = stateOf(message);
@@ -89,7 +91,7 @@ function queueOf(catalog: Catalog, module: string, fsm: Fsm, retentionMs: number
         mailbox.dueAt = null;
         mailbox.status = "failed";
         mailbox.state = JSON.stringify({ ...instanceStateOf(mailbox), error: ending.error });
-        const key = mailbox.name.slice(instanceName(machine, "").length);
+        const key = keyOf(mailbox);
         if (ending.kind === "caught") mailbox.expiresAt = draft.now + retentionMs;
         else addFailure(draft, { origin: { kind: "fsm", name: machine, key }, verb, message, defeat: ending });
       },

@@ -90,6 +90,7 @@ function queueOf(catalog: Catalog, module: Module, subscription: Subscription): 
     name: subscriptionQueue(module.name, subscription),
     inBulk: true,
     target,
+    origin: () => origin,
     finish(mailbox, message, ending) {
       if (ending.kind === "succeeded" || (ending.kind === "caught" && !deadLetter)) return { apply() {} };
       if (ending.kind === "unfit" || !deadLetter) {

@@ -9,7 +9,7 @@ import type { MailboxStore } from "../store/mailboxes.ts";
 import { storeError } from "../store/store-error.ts";
 import { addCall } from "./async-calls.ts";
 import type { Catalog } from "./catalog.ts";
-import type { Commit } from "./dispatch/group-commit.ts";
+import type { Change, Commit } from "./dispatch/group-commit.ts";
 import { instanceName, instanceOf, sendEvent } from "./fsm.ts";
 import { Holds } from "./holds.ts";
 import { checkKey, letterOf } from "./letters.ts";
@@ -18,6 +18,8 @@ import { partitionOf, publish } from "./pubsub.ts";
 interface Parts {
   store: MailboxStore;
   commit: Commit;
+  /** Commits a message, with the journal entry of the agent that sends it, if one does. */
+  send(request: ServiceRequest, change: Change<unknown>): Promise<unknown>;
   /** The release in force, then the one before it, whose runners may still be draining. */
   catalogs(): [Catalog, Catalog];
 }
@@ -51,7 +53,7 @@ const shapes: { [Name in keyof Requests]: v.GenericSchema<unknown, Requests[Name
 };
 
 /** What runners may ask of the engine. Each acts only on the topics and machines of the module that asks. */
-export function durableServices({ store, commit, catalogs }: Parts): Services {
+export function durableServices({ store, commit, send, catalogs }: Parts): Services {
   const holds = new Holds(commit);
   let unkeyed = 0;
 
@@ -66,17 +68,20 @@ export function durableServices({ store, commit, catalogs }: Parts): Services {
     ...service("publish", ({ topic, key }, request) => {
       const { partitions } = own("topic", request.module, topic);
       const partition = key === undefined ? unkeyed++ % partitions : partitionOf(key, partitions);
-      return commit(publish({ module: request.module, name: topic }, partition, letterOf("the event", request)));
+      return send(request, publish({ module: request.module, name: topic }, partition, letterOf("the event", request)));
     }),
     ...service("callAsync", ({ verb, callback, ...timing }, request) => {
       const [catalog] = catalogs();
       const letter = { ...letterOf("the request", request), verb: refKey(callable(catalog, request.module, verb)) };
-      return commit(addCall({ letter, callback: callback && callable(catalog, request.module, callback), ...timing }));
+      return send(
+        request,
+        addCall({ letter, callback: callback && callable(catalog, request.module, callback), ...timing }),
+      );
     }),
     ...service("fsm.send", ({ fsm, key, state }, request) => {
       const { module } = request;
       const event = { key: checkKey("an instance's key", key), state, letter: letterOf("the event", request) };
-      return commit(sendEvent({ module, fsm: own("fsm", module, fsm), ...event }));
+      return send(request, sendEvent({ module, fsm: own("fsm", module, fsm), ...event }));
     }),
     ...service("fsm.get", async ({ fsm, key }, { module }) => {
       const name = instanceName(`${module}.${own("fsm", module, fsm).name}`, checkKey("an instance's key", key));

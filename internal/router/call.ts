@@ -123,5 +123,7 @@ export interface ServiceRequest {
   runnerGone: AbortSignal;
 }
 
+export type Answer = { value?: unknown; body?: Body; error?: CallError; headers?: Record<string, string> };
+
 /** Throws `FtlError` to fail the module's request with that code. */
-export type Service = (request: ServiceRequest) => Promise<{ value?: unknown; body?: Body } | undefined>;
+export type Service = (request: ServiceRequest) => Promise<Answer | undefined>;

@@ -12,8 +12,14 @@ import type { CallError, Holder, HttpHead, HttpParts } from "./call.ts";
 export const sequenceBudgetMs = 100;
 
 export type ToRunner =
-  /** `dir` holds the artefact whose manifest has this digest. */
-  | { t: "load"; dir: string; manifest: string; settings: SettingValues }
+  /** `dir` holds the artefact whose manifest has this digest. With `trust`, it must be signed. */
+  | {
+      t: "load";
+      dir: string;
+      manifest: string;
+      settings: SettingValues;
+      trust?: { publicKeys: string[]; signatures: string[] } | undefined;
+    }
   | { t: "settings"; settings: SettingValues }
   | { t: "directory"; verbs: VerbDirectory }
   | CallMessage

@@ -4,9 +4,9 @@ import { didYouMean } from "../../schema/suggest.ts";
 import { messageOf } from "../base/failure.ts";
 import type { Log } from "../base/log.ts";
 import { withoutCredentials } from "../sdk/envelope.ts";
-import type { Call, CallError, Invoke, InvokeInOrder, Outcome, Service, ServiceRequest } from "./call.ts";
+import type { Answer, Call, CallError, Invoke, InvokeInOrder, Outcome, Service, ServiceRequest } from "./call.ts";
 import type { Observer } from "./observer.ts";
-import type { Answer, Ask, TimedCall } from "./runner-process.ts";
+import type { Ask, TimedCall } from "./runner-process.ts";
 import type { Supervisor } from "./supervisor.ts";
 
 const maxCallDepth = 64;

@@ -4,7 +4,7 @@ import { refKey } from "../../schema/model.ts";
 import { Failure, messageOf } from "../base/failure.ts";
 import type { Log } from "../base/log.ts";
 import { within } from "../base/within.ts";
-import type { Body, Call, CallError, Outcome } from "./call.ts";
+import type { Answer, Body, Call, CallError, Outcome } from "./call.ts";
 import { Outbox, unpack } from "./channel.ts";
 import { type PendingCall, PendingCalls } from "./pending-calls.ts";
 import { type FromRunner, sequenceBudgetMs, type ToRunner } from "./protocol.ts";
@@ -22,7 +22,6 @@ export interface TimedCall {
 }
 
 export type Ask = Extract<FromRunner, { t: "call" | "request" }>;
-export type Answer = { value?: unknown; body?: Body; error?: CallError; headers?: Record<string, string> };
 
 export interface RunnerOptions {
   module: string;

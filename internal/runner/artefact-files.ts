@@ -6,19 +6,21 @@ import { digestOf, type Manifest, manifestFile } from "../artefact/manifest.ts";
 export class ArtefactFiles {
   readonly dir: string;
   readonly manifest: Manifest;
+  readonly manifestBytes: Buffer;
 
   constructor(dir: string, manifestDigest: string) {
     this.dir = dir;
-    this.manifest = JSON.parse(this.#read(manifestFile, manifestDigest));
+    this.manifestBytes = this.#read(manifestFile, manifestDigest);
+    this.manifest = JSON.parse(this.manifestBytes.toString());
   }
 
   text(path: string): string {
-    return this.#read(path, this.manifest.files[path]);
+    return this.#read(path, this.manifest.files[path]).toString();
   }
 
-  #read(path: string, digest: string | undefined): string {
+  #read(path: string, digest: string | undefined): Buffer {
     const bytes = readFileSync(join(this.dir, path));
     if (digestOf(bytes) !== digest) throw new Error(`${path} does not match its digest`);
-    return bytes.toString();
+    return bytes;
   }
 }

@@ -1,21 +1,28 @@
 import { join } from "node:path";
 import { Codecs } from "../../schema/codec/codecs.ts";
-import { declsOf, type Module, type Realm } from "../../schema/model.ts";
+import { declsOf, type Module } from "../../schema/model.ts";
 import { TypeIndex } from "../../schema/type-index.ts";
 import { bundleFile, filesFolder, type ModuleSchema, schemaFile } from "../artefact/manifest.ts";
-import type * as AgentApi from "../sdk/api/agents.ts";
+import { agentsApi } from "../sdk/agents/index.ts";
 import type * as Api from "../sdk/api/index.ts";
 import { contextApi } from "../sdk/context.ts";
 import { durableApi } from "../sdk/durable/index.ts";
 import type { Host, SettingValues } from "../sdk/host.ts";
 import { settingsApi } from "../sdk/settings.ts";
 import { callVerb, verbsApi } from "../sdk/verbs.ts";
+import { AgentClasses } from "./agent-classes.ts";
+import type { AgentClass } from "./agents/agent-runtime.ts";
 import type { ArtefactFiles } from "./artefact-files.ts";
 import { type Handler, handlerFor, type VerbFunction } from "./handler.ts";
 import { captureConsole, logApi } from "./logging.ts";
 import type { NodeLink } from "./node-link.ts";
 import { bundleId } from "./stack.ts";
 import type { VerbTargets } from "./verb-targets.ts";
+
+interface Bundle {
+  verbs: Record<string, VerbFunction | undefined>;
+  agents?: Record<string, AgentClass | undefined>;
+}
 
 export interface LoadOptions {
   files: ArtefactFiles;
@@ -24,9 +31,10 @@ export interface LoadOptions {
   settings(): SettingValues;
 }
 
-/** Runs the bundle, supplying "ftl" and the modules that it imports, and returns a handler for each verb. */
+/** Runs the bundle, supplying "ftl" and the modules that it imports, and returns a handler for each verb and agent method. */
 export async function loadModule({ files, link, targets, settings }: LoadOptions): Promise<Map<string, Handler>> {
-  const { module, imports, realms = [] }: ModuleSchema & { realms?: Realm[] } = JSON.parse(files.text(schemaFile));
+  const { module, imports, realms = [] }: ModuleSchema = JSON.parse(files.text(schemaFile));
+  const classes = new AgentClasses(files);
   const host: Host = {
     module,
     codecs: new Codecs(new TypeIndex([module, ...imports], realms), { verbRefs: targets }),
@@ -37,8 +45,13 @@ export async function loadModule({ files, link, targets, settings }: LoadOptions
     reference: (verb) => targets.reference(verb),
     call: (target, body) => link.call(target, body),
     request: (service, args, body) => link.request(service, args, body),
+    agentOf: (agentClass) => classes.of(agentClass),
+    agentEnv: (agent) => classes.env(agent),
+    agentFiles: (agent) => classes.files(agent),
+    journal: () => undefined,
   };
-  const sdk: Omit<typeof Api, keyof typeof AgentApi> = {
+  const sdk: typeof Api = {
+    ...agentsApi(host),
     ...verbsApi(host),
     ...contextApi(host),
     ...settingsApi(host),
@@ -48,6 +61,12 @@ export async function loadModule({ files, link, targets, settings }: LoadOptions
 
   Object.assign(process.env, files.manifest.env);
   captureConsole(link);
+  const ownAgents = declsOf(module, "agent");
+  // Only a module that has agents pays for their code, or has its globals replaced.
+  const runtime =
+    ownAgents.length === 0
+      ? undefined
+      : new (await import("./agents/agent-runtime.ts")).AgentRuntime(host, link, files.text(bundleFile));
   Bun.plugin({
     name: "ftl",
     setup(build) {
@@ -55,7 +74,11 @@ export async function loadModule({ files, link, targets, settings }: LoadOptions
         build.module(name, () => ({ exports: { ...exports }, loader: "object" }));
       supply("ftl", sdk);
       supply("ftl/builtin", {});
-      for (const imported of imports) supply(`ftl/${imported.name}`, stubsOf(imported, host, targets));
+      for (const imported of imports)
+        supply(`ftl/${imported.name}`, {
+          ...stubsOf(imported, host, targets),
+          ...classes.stubsOf(imported, sdk.BaseAgent),
+        });
       for (const realm of realms) {
         for (const { name } of realm.modules) {
           // The index's copy names its types with their realm.
@@ -67,7 +90,7 @@ export async function loadModule({ files, link, targets, settings }: LoadOptions
       build.module(bundleId, () => ({ contents: files.text(bundleFile), loader: "js" }));
     },
   });
-  const { verbs }: { verbs: Record<string, VerbFunction | undefined> } = await import(bundleId);
+  const { verbs, agents }: Bundle = await import(bundleId);
 
   const handlers = new Map<string, Handler>();
   for (const verb of declsOf(module, "verb")) {
@@ -75,6 +98,13 @@ export async function loadModule({ files, link, targets, settings }: LoadOptions
     if (typeof run !== "function") throw new Error(`the bundle has no function for the verb ${verb.name}`);
     targets.register(run, { module: module.name, name: verb.name }, verb);
     handlers.set(verb.name, handlerFor(verb, run, host.codecs));
+  }
+  for (const agent of ownAgents) {
+    const Class = agents?.[agent.name];
+    if (!Class || !runtime) throw new Error(`the bundle has no class for the agent ${agent.name}`);
+    classes.register(Class, module.name, agent);
+    for (const method of agent.methods)
+      handlers.set(`${agent.name}.${method.name}`, runtime.handler(agent, method, Class));
   }
   return handlers;
 }

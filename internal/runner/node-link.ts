@@ -5,14 +5,8 @@ import type { CallError } from "../router/call.ts";
 import type { Outbox } from "../router/channel.ts";
 import type { FromRunner, ToRunner } from "../router/protocol.ts";
 import type { JournalMark } from "../sdk/agents/protocol.ts";
-import type { VerbTarget } from "../sdk/host.ts";
+import type { NodeReply, VerbTarget } from "../sdk/host.ts";
 import type { RunningCall } from "./invocation.ts";
-
-export interface Reply {
-  value: unknown;
-  body: string;
-  headers?: Record<string, string>;
-}
 
 /** Another verb's failure, or the node's. Thrown on unchanged, it stays as private as it was. */
 export class RemoteError extends FtlError {
@@ -33,7 +27,7 @@ export class NodeLink {
   readonly current = new AsyncLocalStorage<RunningCall>();
   module = "";
   readonly #outbox: Outbox<FromRunner>;
-  readonly #waiting = new Map<number, PromiseWithResolvers<Reply>>();
+  readonly #waiting = new Map<number, PromiseWithResolvers<NodeReply>>();
   readonly #decoder = new TextDecoder();
   #nextId = 1;
 
@@ -41,13 +35,13 @@ export class NodeLink {
     this.#outbox = outbox;
   }
 
-  call({ ref, delegated }: VerbTarget, body: string): Promise<Reply> {
+  call({ ref, delegated }: VerbTarget, body: string): Promise<NodeReply> {
     const id = this.#nextId++;
     this.#outbox.send({ t: "call", id, verb: ref, delegated, ...this.current.getStore()?.lineage() }, body);
     return this.#reply(id);
   }
 
-  request(service: string, args: unknown, body?: string, journal?: JournalMark): Promise<Reply> {
+  request(service: string, args: unknown, body?: string, journal?: JournalMark): Promise<NodeReply> {
     const id = this.#nextId++;
     this.#outbox.send({ t: "request", id, service, args, journal, ...this.current.getStore()?.lineage() }, body);
     return this.#reply(id);
@@ -68,8 +62,8 @@ export class NodeLink {
     else waiting?.resolve({ value, headers, body: this.#decoder.decode(body) });
   }
 
-  #reply(id: number): Promise<Reply> {
-    const waiting = Promise.withResolvers<Reply>();
+  #reply(id: number): Promise<NodeReply> {
+    const waiting = Promise.withResolvers<NodeReply>();
     this.#waiting.set(id, waiting);
     return waiting.promise;
   }

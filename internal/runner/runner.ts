@@ -69,11 +69,12 @@ export class Runner {
     this.#link.log({ level: "error", message: `${what}: ${messageOf(error)}`, stack: this.#stacks.describe(error) });
   }
 
-  async #load({ dir, manifest, settings }: Extract<ToRunner, { t: "load" }>): Promise<void> {
+  async #load({ dir, manifest, settings, trust }: Extract<ToRunner, { t: "load" }>): Promise<void> {
     try {
       const files = new ArtefactFiles(dir, manifest);
-      this.#files = files;
       this.#settings = settings;
+      if (trust) (await import("../integrity/check-manifest.ts")).checkManifest(files.manifestBytes, trust);
+      this.#files = files;
       this.#link.module = files.manifest.module;
       const options = { files, link: this.#link, targets: this.#targets, settings: () => this.#settings };
       this.#handlers = await loadModule(options);

@@ -1,5 +1,7 @@
 import type { Codecs } from "../../schema/codec/codecs.ts";
-import type { Module, Ref, Type } from "../../schema/model.ts";
+import type { Agent, Module, Ref, Type } from "../../schema/model.ts";
+import type { AgentRequests } from "./agents/protocol.ts";
+import type { Webhook } from "./api/agents.ts";
 import type { Envelope } from "./envelope.ts";
 
 /** What the SDK needs from the process that hosts a module. */
@@ -16,11 +18,32 @@ export interface Host {
   /** Calls a verb through the node, with JSON both ways, and throws its `FtlError`. */
   call(target: VerbTarget, body: string): Promise<{ body: string; headers?: Record<string, string> }>;
   /** Runs a service of the node (see `Service`) and throws its `FtlError`. `args` is plain JSON. */
-  request(service: string, args: unknown, body?: string): Promise<{ value: unknown; body: string }>;
+  request(service: string, args: unknown, body?: string): Promise<NodeReply>;
+  /** What an agent's class, or its import, stands for. Throws for any other value. */
+  agentOf(agentClass: object): { ref: Ref; decl: Agent };
+  agentEnv(agent: string): Readonly<Record<string, string | undefined>>;
+  /** Set while an agent's code runs that is journalled. `call` and `request` then are too. */
+  journal(): Journal | undefined;
   /** The values in force. A change replaces the whole object. */
   settings(): SettingValues;
   /** The folder that holds the files shipped with the module. */
   readonly filesDir: string;
+  /** Where the files of an agent that has its own `files` setting are, by name. */
+  agentFiles(agent: string): Map<string, string> | undefined;
+}
+
+export interface NodeReply {
+  value: unknown;
+  body: string;
+  headers?: Record<string, string>;
+}
+
+export interface Journal {
+  sleep(ms: number): Promise<void>;
+  step(name: string, work: () => unknown): Promise<unknown>;
+  createWebhook(type: Type | undefined): Promise<Webhook<unknown>>;
+  /** Calls a method that takes its turn in another agent's line. */
+  callAgent(args: AgentRequests["agent.send"], body: string): Promise<NodeReply>;
 }
 
 export interface Invocation {

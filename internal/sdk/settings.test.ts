@@ -13,7 +13,10 @@ function hosted(filesDir) {
   const module = { name: "orders", decls };
   const values = { config: {}, secrets: {} };
   const codecs = new Codecs(new TypeIndex([module]));
-  return { values, ...settingsApi({ module, codecs, filesDir, settings: () => structuredClone(values) }) };
+  return {
+    values,
+    ...settingsApi({ module, codecs, filesDir, invocation() {}, settings: () => structuredClone(values) }),
+  };
 }
 
 test("a value has its declared type, and the default returns when it is unset", () => {

@@ -47,20 +47,39 @@ function reader<T>(host: Host, kind: "config" | "secret", name: string, options?
 
 function configOf(host: Host): Record<string, string> {
   const { config, agents } = host.settings();
-  if (!agents) return config;
-  const [agent = "", method] = host.invocation()?.verb.split(".") ?? [];
-  return (method !== undefined && Object.hasOwn(agents, agent) && agents[agent]) || config;
+  const agent = agents && runningAgent(host);
+  return (agent && Object.hasOwn(agents, agent) && agents[agent]) || config;
+}
+
+function runningAgent(host: Host): string | undefined {
+  const [agent, method] = host.invocation()?.verb.split(".") ?? [];
+  return method === undefined ? undefined : agent;
 }
 
 function shippedFile(host: Host, name: string): Api.ModuleFile {
-  const path = join(host.filesDir, posix.resolve("/", name));
+  // Looked up on each use: one that is declared at the top of a file may be read by several agents.
+  const path = (): string => {
+    const agent = runningAgent(host);
+    const own = agent === undefined ? undefined : host.agentFiles(agent);
+    const inside = posix.resolve("/", name);
+    const found = own ? own.get(inside.slice(1)) : join(host.filesDir, inside);
+    if (found === undefined) throw new Error(`${agent} ships no file ${name}; add it to files in its ftl.toml`);
+    return found;
+  };
   const read = (): Buffer => {
     try {
-      return readFileSync(path);
+      return readFileSync(path());
     } catch (cause) {
       throw new Error(`${host.module.name} ships no file ${name}; add it to files in its ftl.toml`, { cause });
     }
   };
   const text = (): string => new TextDecoder().decode(read());
-  return { path, text, json: () => JSON.parse(text()), bytes: () => new Uint8Array(read()) };
+  return {
+    get path() {
+      return path();
+    },
+    text,
+    json: () => JSON.parse(text()),
+    bytes: () => new Uint8Array(read()),
+  };
 }

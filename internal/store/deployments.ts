@@ -1,3 +1,6 @@
+/** With a manifest's digest, the `source` of a mailbox that needs that deployment. */
+export const deploymentPin = "manifest/";
+
 /** One version of one module. */
 export interface Deployment {
   /** Unique, and made by the controller. */
@@ -43,6 +46,6 @@ export interface DeploymentStore {
   switch(change: Switch): Promise<boolean>;
   /** Active and replaced deployments, newest first. */
   history(module?: string): Promise<(Deployment & { active: boolean })[]>;
-  /** Keeps each module's `keep` newest deployments, and drops artefacts stored before `before` that none uses. */
+  /** Keeps pinned deployments and each module's `keep` newest, and drops artefacts stored before `before` that none uses. */
   prune(options: { keep: number; before: number }): Promise<void>;
 }

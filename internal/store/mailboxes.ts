@@ -88,6 +88,11 @@ export interface MailboxStore {
   expired(now: number, limit: number): Promise<string[]>;
   /** The highest number in the range among messages stored before `time`. */
   lastBefore(range: Range, time: number): Promise<number | undefined>;
+  /** Removes every mailbox and message. */
+  clear(): Promise<void>;
+  /** Tells the other nodes that these mailboxes have changed. It is only a hint, which may never arrive. */
+  announce(names: string[]): void;
+  onAnnounce(listener: (name: string) => void): void;
 }
 
 /** The exclusive bounds of the names in a listing. A prefix ends in an ASCII character, and no name equals it. */

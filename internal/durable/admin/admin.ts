@@ -32,3 +32,15 @@ export function unknown(kind: string, name: string, known: Iterable<string>): Ft
   const hint = didYouMean(name, known);
   return new FtlError("not_found", `there is no ${kind} ${JSON.stringify(name)}${hint ? `: ${hint}` : ""}`);
 }
+
+/** Makes handlers of RPCs from functions that take `admin` first. */
+export function routeFor<Context>(admin: Context) {
+  return <Request extends object, Response>(handle: (admin: Context, request: Request) => Promise<Response>) =>
+    async (request: Request): Promise<Response> => {
+      // PostgreSQL's text cannot hold it, and its error would not say so.
+      if (Object.values(request).some((value) => typeof value === "string" && value.includes("\0"))) {
+        throw new FtlError("invalid_argument", "a name cannot contain NUL");
+      }
+      return handle(admin, request);
+    };
+}

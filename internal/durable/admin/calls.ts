@@ -117,7 +117,7 @@ function progressOf({ catalog, now }: Admin, call: Mailbox): string {
   const verb = parseRef(callVerbOf(call));
   const { catching, failures } = troubleOf(call);
   if (call.owner !== null) return "running";
-  if (!verb || !catalog().find("verb", verb)) return "not deployed";
+  if (!verb || !catalog().serves(verb)) return "not deployed";
   if (catching) return "catching";
   if (failures > 0) return "retrying";
   return (call.dueAt ?? 0) > now() ? "scheduled" : "pending";

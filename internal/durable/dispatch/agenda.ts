@@ -1,23 +1,23 @@
 import type { Scope } from "../../store/mailboxes.ts";
-import type { Queue } from "./queue.ts";
+import type { HostedQueue, Queue } from "./queue.ts";
 
 /** How many of one queue's mailboxes a node delivers from at once. No queue can use up another's share. */
 const maxRunning = 256;
 
 /** The queues that this node serves: how busy each is, and when it is known to have unclaimed work. */
 export class Agenda {
-  #queues = new Map<string, Queue>();
+  #queues = new Map<string, Queue | HostedQueue>();
   readonly #running = new Map<string, number>();
   readonly #dueAt = new Map<string, number>();
   readonly #restUntil = new Map<string, number>();
 
-  serve(queues: Queue[]): void {
+  serve(queues: (Queue | HostedQueue)[]): void {
     this.#queues = new Map(queues.map((queue) => [queue.name, queue]));
     this.#restUntil.clear();
     for (const name of this.#dueAt.keys()) if (!this.#queues.has(name)) this.#dueAt.delete(name);
   }
 
-  queue(name: string): Queue | undefined {
+  queue(name: string): Queue | HostedQueue | undefined {
     return this.#queues.get(name);
   }
 
@@ -27,8 +27,9 @@ export class Agenda {
 
   /** How many more mailboxes the queue may take. */
   room(queue: string, now: number): number {
-    if (!this.#queues.has(queue) || now < (this.#restUntil.get(queue) ?? 0)) return 0;
-    return maxRunning - (this.#running.get(queue) ?? 0);
+    const served = this.#queues.get(queue);
+    if (!served || now < (this.#restUntil.get(queue) ?? 0)) return 0;
+    return (("host" in served && served.capacity) || maxRunning) - (this.#running.get(queue) ?? 0);
   }
 
   count(queue: string, change: 1 | -1): void {

@@ -1,7 +1,7 @@
 import { formatDuration } from "../../../schema/duration.ts";
 import { refKey } from "../../../schema/model.ts";
 import type { Log } from "../../base/log.ts";
-import type { Call, CallError, Invoke, InvokeInOrder } from "../../router/call.ts";
+import type { Call, CallError, Invoke, InvokeInOrder, Origin } from "../../router/call.ts";
 import type { Mailbox, Message } from "../../store/mailboxes.ts";
 import type { Draft } from "./draft.ts";
 import type { Ending, Finish, Queue, Target } from "./queue.ts";
@@ -22,8 +22,9 @@ export interface Report {
 }
 
 export async function deliver(courier: Courier, queue: Queue, mailbox: Mailbox, batch: Message[]): Promise<Report> {
-  if (batch.length === 1 && batch[0]) return deliverOne(courier, queue, troubleOf(mailbox), batch[0]);
-  const outcomes = await courier.invokeInOrder(batch.map((message) => callOf(queue.target(message), message)));
+  if (batch.length === 1 && batch[0]) return deliverOne(courier, queue, mailbox, batch[0]);
+  const origin = { ...queue.origin(mailbox), attempt: 1 };
+  const outcomes = await courier.invokeInOrder(batch.map((message) => callOf(queue.target(message), message, origin)));
   const [outcome, message] = [outcomes.at(-1), batch[outcomes.length - 1]];
   if (!outcome || !message || outcome.ok) return { passed: outcomes.length };
   const last = failed(courier.log, queue.target(message), troubleOf(mailbox), message, outcome.error);
@@ -50,10 +51,13 @@ export function settlement(queue: Queue, claimed: Mailbox, { passed, last }: Rep
   };
 }
 
-async function deliverOne(courier: Courier, queue: Queue, trouble: Trouble, message: Message): Promise<Report> {
+async function deliverOne(courier: Courier, queue: Queue, mailbox: Mailbox, stored: Message): Promise<Report> {
+  let message = stored;
   const target = queue.target(message);
+  const trouble = troubleOf(mailbox);
   const { failures, error = "" } = trouble;
-  const call = callOf(target, message);
+  const call = callOf(target, message, { ...queue.origin(mailbox), attempt: failures + 1, catching: trouble.catching });
+  if (needsIsolation(trouble)) call.isolated = true;
   if (trouble.catching) {
     // A deploy has taken the catch verb away.
     if (!target.retry?.catch) return { passed: 0, last: { message, result: { kind: "exhausted", error, failures } } };
@@ -62,7 +66,9 @@ async function deliverOne(courier: Courier, queue: Queue, trouble: Trouble, mess
     call.body = withRaw({ verb, requestType, error }, { request: message.body });
     call.context = undefined;
   }
-  const outcome = await courier.invoke(needsIsolation(trouble) ? { ...call, isolated: true } : call);
+  const outcome = await courier.invoke(call);
+  // What follows from this delivery continues its trace.
+  if (call.envelope?.trace) message = { ...message, envelope: JSON.stringify(call.envelope) };
   if (!outcome.ok) return { passed: 0, last: failed(courier.log, target, trouble, message, outcome.error) };
   if (trouble.catching) return { passed: 0, last: { message, result: { kind: "caught", error, failures } } };
   return queue.inBulk ? { passed: 1 } : { passed: 0, last: { message, result: { kind: "succeeded", outcome } } };
@@ -74,13 +80,14 @@ export function withRaw(fields: object, raw: Record<string, string>): string {
   return `${JSON.stringify(fields).slice(0, -1)}${members.join("")}}`;
 }
 
-function callOf({ verb, context }: Target, { body, requestId, envelope }: Message): Call {
+function callOf({ verb, context }: Target, { body, requestId, envelope }: Message, origin: Origin): Call {
   return {
     verb,
     body,
     requestId,
     background: true,
     context,
+    origin,
     envelope: envelope === null ? undefined : JSON.parse(envelope),
   };
 }

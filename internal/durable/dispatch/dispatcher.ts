@@ -6,7 +6,7 @@ import type { Courier } from "./delivery.ts";
 import type { Draft } from "./draft.ts";
 import { type Commit, GroupCommit } from "./group-commit.ts";
 import { batchedRead } from "./inbox.ts";
-import type { Queue } from "./queue.ts";
+import type { HostedQueue, Queue } from "./queue.ts";
 import { repeat } from "./repeat.ts";
 import { renewEveryMs, Session } from "./session.ts";
 import { Turns } from "./turns.ts";
@@ -44,7 +44,7 @@ export class Dispatcher {
   }
 
   /** From now on delivers from these queues and no others. */
-  serve(queues: Queue[]): void {
+  serve(queues: (Queue | HostedQueue)[]): void {
     if (this.#stopped) return;
     this.#agenda.serve(queues);
     if (this.#loops) this.#pollSoon(0);

@@ -58,13 +58,24 @@ export class Draft {
 
   /** Wakes the mailbox only if it was empty: one that is waiting to retry, or is parked, stays so. */
   enqueue(mailbox: Mailbox, letter: Letter, dueAt: number = this.now): void {
-    this.#append(mailbox, letter);
+    this.append(mailbox, letter);
     if (mailbox.cursor === mailbox.head - 1) mailbox.dueAt = dueAt;
+  }
+
+  /** Puts a message before all others, under the number of the last that is dealt with, which must be trimmed. */
+  putFirst(mailbox: Mailbox, letter: Letter): void {
+    this.#write(mailbox, mailbox.cursor--, letter);
+    mailbox.dueAt = this.now;
+  }
+
+  /** Adds to the log, and wakes nothing. */
+  append(mailbox: Mailbox, letter: Letter): void {
+    this.#write(mailbox, ++mailbox.head, letter);
   }
 
   /** Appends to a log that is read by its followers. */
   broadcast(source: Mailbox, letter: Letter): void {
-    this.#append(source, letter);
+    this.append(source, letter);
     for (const follower of this.followers(source.name)) {
       if (follower.cursor === follower.head) follower.dueAt = this.now;
       follower.head = source.head;
@@ -90,13 +101,16 @@ export class Draft {
     return writes;
   }
 
-  #append(mailbox: Mailbox, { verb, body, requestId, envelope }: Letter): void {
-    this.appended.push({ log: mailbox.name, seq: ++mailbox.head, verb, body, requestId, envelope, at: this.now });
+  #write(mailbox: Mailbox, seq: number, { verb, body, requestId, envelope }: Letter): void {
+    this.appended.push({ log: mailbox.name, seq, verb, body, requestId, envelope, at: this.now });
   }
 
   #add(mailbox: Mailbox): Mailbox {
     this.#mailboxes.set(mailbox.name, mailbox);
-    if (mailbox.source !== null) this.#followers.set(mailbox.source, [...this.followers(mailbox.source), mailbox]);
+    if (mailbox.source === null) return mailbox;
+    const followers = this.followers(mailbox.source);
+    followers.push(mailbox);
+    this.#followers.set(mailbox.source, followers);
     return mailbox;
   }
 }

@@ -22,6 +22,8 @@ const freeCrashes = crashesBeforeIsolation + 1;
 const maxErrorLength = 8192;
 
 export const interruptionDelayMs = 500;
+/** Each is a process, and one crash can cast suspicion on hundreds of messages. */
+export const maxIsolated = 16;
 
 export function troubleOf(mailbox: Mailbox): Trouble {
   return mailbox.trouble === null ? { failures: 0, crashes: 0 } : JSON.parse(mailbox.trouble);

@@ -5,12 +5,13 @@ import { type Courier, deliver, settlement } from "./delivery.ts";
 import type { Draft } from "./draft.ts";
 import type { Commit } from "./group-commit.ts";
 import { Inbox, type Read } from "./inbox.ts";
-import type { Finish } from "./queue.ts";
-import { interruptionDelayMs, needsIsolation, troubleOf } from "./retry-policy.ts";
+import type { Finish, HostedQueue } from "./queue.ts";
+import { interruptionDelayMs, maxIsolated, needsIsolation, troubleOf } from "./retry-policy.ts";
 import type { Session } from "./session.ts";
 
 interface Turn {
-  inbox: Inbox;
+  /** A hosted mailbox has none. */
+  inbox: Inbox | undefined;
   /** The commit that ends the turn, in which the mailbox may be claimed again. */
   settledIn?: Draft;
   ended?: Promise<void>;
@@ -25,8 +26,6 @@ interface Parts extends Courier {
 }
 
 const storeRetryMs = 250;
-/** Each is a process, and one crash can cast suspicion on hundreds of messages. */
-const maxIsolated = 16;
 
 const postponed: Finish = {
   apply(draft, mailbox) {
@@ -58,13 +57,20 @@ export class Turns {
   /** Starts a turn for each mailbox that a commit claimed, and passes on the messages that it added. */
   start(claimed: Mailbox[], draft: Draft): void {
     const started = claimed.map((mailbox) => {
-      const turn: Turn = { inbox: this.#turns.get(mailbox.name)?.inbox ?? new Inbox() };
+      const queue = this.#parts.agenda.queue(mailbox.queue);
+      const hosted = queue && "host" in queue ? queue : undefined;
+      const turn: Turn = { inbox: hosted ? undefined : (this.#turns.get(mailbox.name)?.inbox ?? new Inbox()) };
       this.#turns.set(mailbox.name, turn);
-      return { mailbox, turn };
+      return { mailbox, turn, hosted };
     });
     const fresh = Map.groupBy(draft.appended, (message: Message) => message.log);
-    for (const { name, source } of draft.all()) this.#turns.get(name)?.inbox.offer(fresh.get(source ?? name) ?? []);
-    for (const { mailbox, turn } of started) turn.ended = this.#take(mailbox, turn);
+    for (const { name, source } of draft.all()) this.#turns.get(name)?.inbox?.offer(fresh.get(source ?? name) ?? []);
+    for (const { mailbox, turn, hosted } of started) {
+      const first = hosted && fresh.get(mailbox.name)?.find(({ seq }) => seq === mailbox.cursor + 1);
+      turn.ended = this.#take(mailbox, turn, () =>
+        hosted ? this.#host(hosted, mailbox, first) : this.#deliver(mailbox, turn.inbox as Inbox),
+      );
+    }
   }
 
   /** Resolves when the turns that are under way now have ended. */
@@ -77,10 +83,10 @@ export class Turns {
     this.#abandoned = true;
   }
 
-  async #take(claimed: Mailbox, turn: Turn): Promise<void> {
+  async #take(claimed: Mailbox, turn: Turn, work: () => Promise<Finish | undefined>): Promise<void> {
     const { agenda, log } = this.#parts;
     agenda.count(claimed.queue, 1);
-    const finish = await this.#deliver(claimed, turn.inbox).catch((error): Finish => {
+    const finish = await work().catch((error): Finish => {
       log({ level: "warn", message: `cannot deliver from ${claimed.name}, and will try again: ${messageOf(error)}` });
       return postponed;
     });
@@ -89,14 +95,19 @@ export class Turns {
     if (this.#turns.get(claimed.name) === turn) this.#turns.delete(claimed.name);
   }
 
+  #host(queue: HostedQueue, claimed: Mailbox, fresh: Message | undefined): Promise<Finish | undefined> {
+    const { agenda, session, read } = this.#parts;
+    return queue.host(claimed, { live: () => session.live && agenda.queue(queue.name) !== undefined, read, fresh });
+  }
+
   async #deliver(claimed: Mailbox, inbox: Inbox): Promise<Finish | undefined> {
     const { agenda, session, read, now } = this.#parts;
-    const many = agenda.queue(claimed.queue)?.inBulk === true && claimed.trouble === null;
+    const many = "inBulk" in (agenda.queue(claimed.queue) ?? {}) && claimed.trouble === null;
     const batch = await inbox.next(claimed, many, read);
     if (batch.length === 0) throw new Error(`its message ${claimed.cursor + 1} is not in the store`);
     // A deploy, a stop or a pause may have come during the read.
     const queue = agenda.queue(claimed.queue);
-    if (!queue || !session.live) return undefined;
+    if (!queue || "host" in queue || !session.live) return undefined;
     const trouble = troubleOf(claimed);
     const isolated = needsIsolation(trouble) ? 1 : 0;
     if (this.#isolated + isolated > maxIsolated) return postponed;
@@ -120,9 +131,11 @@ export class Turns {
       const mailbox = draft.get(claimed.name);
       // The fence: a node that was taken for dead no longer owns the mailbox.
       if (mailbox?.owner !== session.id) return;
-      mailbox.owner = null;
       // An operator may have moved it meanwhile, or an earlier try may have committed after all.
-      if (mailbox.cursor === claimed.cursor && mailbox.trouble === claimed.trouble) finish?.apply(draft, mailbox);
+      const unmoved = mailbox.cursor === claimed.cursor && mailbox.trouble === claimed.trouble;
+      if (unmoved || !turn.inbox) finish?.apply(draft, mailbox);
+      if (!turn.inbox && mailbox.cursor === mailbox.head) mailbox.dueAt = null;
+      mailbox.owner = null;
     };
     while (!this.#abandoned) {
       try {

@@ -42,6 +42,12 @@ export interface Wait extends Operation {
   invocation?: string;
 }
 
+/** The POST to a webhook. A stored format. */
+export interface Payload {
+  headers: Record<string, string>;
+  base64: string;
+}
+
 /** The `context` of a call to an agent's method. */
 export interface AgentContext {
   identity: string;

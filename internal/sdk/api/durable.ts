@@ -42,7 +42,7 @@ export interface AsyncOptions<Request, Response> {
 
 /** Stores a call to be made in the background, and returns its id. */
 export declare function callAsync<Response>(verb: Callable<void, Response>): Promise<string>;
-export declare function callAsync<Request, Response>(
+export declare function callAsync<Request = void, Response = void>(
   verb: Callable<Request, Response>,
   request: NoInfer<Request>,
   options?: AsyncOptions<NoInfer<Request>, NoInfer<Response>>,

@@ -11,14 +11,14 @@ export async function takeLease(host: Host, key: string, ttl: Duration = "8s"): 
   if (ttlMs < minTtlMs || ttlMs > maxTtlMs) {
     throw new FtlError("invalid_argument", `the lease's ttl is ${ttlMs}ms, and must be from ${minTtlMs}ms to 1d`);
   }
-  const id = crypto.randomUUID();
+  const id = Bun.randomUUIDv7();
   const asked = performance.now();
   await ask(host, "lease.take", { id, key, ttlMs });
   return keep(host, { id, what: `the lease ${JSON.stringify(key)}`, ttlMs, since: asked });
 }
 
 export async function takeQuota(host: Host, name: string): Promise<Held> {
-  const id = crypto.randomUUID();
+  const id = Bun.randomUUIDv7();
   // A call whose time is up leaves the line.
   const signal = host.invocation()?.signal();
   signal?.throwIfAborted();

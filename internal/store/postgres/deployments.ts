@@ -1,5 +1,6 @@
 import type { Sql } from "postgres";
 import type { Deployment, DeploymentStore } from "../deployments.ts";
+import { deploymentPin } from "../deployments.ts";
 
 type Head = { revision: number; realm: string | null; policy: string | null };
 
@@ -79,7 +80,8 @@ export function postgresDeployments(sql: Sql): DeploymentStore {
         sql`delete from ftl_deployments where not active and seq in (
               select seq from (
                 select seq, row_number() over (partition by module order by seq desc) as place from ftl_deployments
-              ) as ranked where place > ${keep})`,
+              ) as ranked where place > ${keep})
+            and (select true from ftl_mailboxes where source = ${deploymentPin} || manifest order by source limit 1) is null`,
         sql`delete from ftl_artefacts where stored_at < ${before}
             and digest not in (select unnest(artefacts) from ftl_deployments)`,
       ]);

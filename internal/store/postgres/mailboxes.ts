@@ -1,5 +1,6 @@
 import type { Sql } from "postgres";
 import { boundsOf, type Mailbox, type MailboxStore, type Message } from "../mailboxes.ts";
+import { announcements } from "./announcements.ts";
 import { asJson, columns, transact } from "./transaction.ts";
 
 export function postgresMailboxes(sql: Sql): MailboxStore {
@@ -59,5 +60,11 @@ export function postgresMailboxes(sql: Sql): MailboxStore {
         where log = ${log} and seq > ${after} and seq <= ${through} and at < ${time}`;
       return row?.seq ?? undefined;
     },
+
+    async clear() {
+      await sql`truncate ftl_mailboxes, ftl_messages`;
+    },
+
+    ...announcements(sql),
   };
 }

@@ -1,4 +1,4 @@
-import type { Deployment, DeploymentStore } from "../deployments.ts";
+import { type Deployment, type DeploymentStore, deploymentPin } from "../deployments.ts";
 import type { Connection } from "./connection.ts";
 
 type Row = Omit<Deployment, "artefacts"> & { artefacts: string; active: number };
@@ -83,8 +83,9 @@ export function sqliteDeployments(db: Connection): DeploymentStore {
           sql: `delete from deployments where not active and seq in (
                   select seq from (
                     select seq, row_number() over (partition by module order by seq desc) as place from deployments
-                  ) where place > ?)`,
-          each: [[keep]],
+                  ) where place > ?)
+                and not exists (select 1 from mailboxes where source = ? || manifest)`,
+          each: [[keep, deploymentPin]],
         },
         {
           sql: `delete from artefacts where stored_at < ?

@@ -74,6 +74,12 @@ export function sqliteMailboxes(db: Connection): MailboxStore {
       const [row] = await db.all<{ seq: number | null }>(sql, log, after, through, time);
       return row?.seq ?? undefined;
     },
+
+    clear: () => db.inTurn(() => db.script("delete from mailboxes; delete from messages;")),
+
+    // There is no other node.
+    announce() {},
+    onAnnounce() {},
   };
 }
 

@@ -1,0 +1,80 @@
+import type { MessageInitShape } from "@bufbuild/protobuf";
+import { refKey } from "../../../schema/model.ts";
+import type { AgentInfoSchema } from "../../../schema/proto/xyz/block/ftl/v1/agent_pb.ts";
+import { pageSize, timeText } from "../../durable/admin/admin.ts";
+import { readAll, readerOf } from "../../durable/listing.ts";
+import type { Entry } from "../../sdk/agents/protocol.ts";
+import type { Mailbox } from "../../store/mailboxes.ts";
+import { agentName, agentPrefix, parseAgentName } from "../keys.ts";
+import { journalName, progressOf } from "../progress.ts";
+import { recordOf, resultPrefix } from "../results.ts";
+import { ticketOf } from "../ticket.ts";
+import { type Admin, findAgent, type Named, type Reply, refOf } from "./admin.ts";
+
+const shown = 100;
+
+export async function listAgents(
+  admin: Admin,
+  request: { agent?: string; limit: number; after?: string },
+): Reply<"listAgents"> {
+  const limit = pageSize(request.limit);
+  const agent = request.agent === undefined ? undefined : refOf(request.agent);
+  const prefix = agent ? agentName(agent, "") : agentPrefix;
+  const after = agentPrefix + (request.after ?? "");
+  const found = await admin.parts.store.list({
+    prefix,
+    after: after.startsWith(prefix) ? after : prefix,
+    limit: limit + 1,
+  });
+  // Says so if the name is misspelt.
+  if (found.length === 0 && agent) admin.invoker.agent(agent);
+  return { agents: found.slice(0, limit).map((mailbox) => infoOf(admin, mailbox)), more: found.length > limit };
+}
+
+export async function getAgent(admin: Admin, named: Named): Reply<"getAgent"> {
+  const { store } = admin.parts;
+  const mailbox = await findAgent(admin, named);
+  const { agent } = parseAgentName(mailbox.name);
+  const { begun } = progressOf(mailbox);
+  const info = infoOf(admin, mailbox);
+  const read = readerOf(store);
+  const messages = await readAll(read, mailbox.name, mailbox.cursor, mailbox.cursor + shown);
+  const tickets = messages.map((message) => ({ ...ticketOf(agent, message), at: message.at }));
+  const records = await store.get(tickets.map(({ id }) => resultPrefix + id));
+  const ended = new Set(records.filter((record) => recordOf(record)?.result).map(({ name }) => name));
+  const entries = begun ? await readAll(read, journalName(begun.id)) : [];
+
+  const invocations = tickets.map(({ id, method, args, requestId, at }, place) => ({
+    id,
+    method,
+    args,
+    requestId,
+    createdAt: timeText(at),
+    status: ended.has(resultPrefix + id) ? "cancelled" : place === 0 ? info.status : "pending",
+    ...(id === begun?.id && {
+      deployment: begun.deployment,
+      journal: entries.slice(-shown).map(({ body }) => (JSON.parse(body) as Entry).what),
+      waitingFor: info.status === "suspended" ? begun.waitingFor : [],
+    }),
+  }));
+  return { agent: info, state: mailbox.state ?? undefined, invocations };
+}
+
+function infoOf(admin: Admin, mailbox: Mailbox): MessageInitShape<typeof AgentInfoSchema> & { status: string } {
+  const { agent, key } = parseAgentName(mailbox.name);
+  const pending = mailbox.head - mailbox.cursor;
+  return {
+    agent: refKey(agent),
+    key,
+    status: statusOf(admin, mailbox),
+    pending,
+    updatedAt: timeText(mailbox.updatedAt),
+  };
+}
+
+function statusOf({ parts }: Admin, mailbox: Mailbox): string {
+  if (mailbox.cursor === mailbox.head) return "idle";
+  if (mailbox.owner !== null) return "running";
+  const isDue = mailbox.dueAt !== null && mailbox.dueAt <= parts.now();
+  return progressOf(mailbox).begun?.waitingFor && !isDue ? "suspended" : "pending";
+}

@@ -1,0 +1,103 @@
+import { FtlError } from "../../../schema/errors.ts";
+import { type Agent, type AgentMethod, refKey } from "../../../schema/model.ts";
+import { givenParams, principalArgument, readArguments, readIdentity } from "../../sdk/agents/arguments.ts";
+import type { AgentContext, AgentEffects } from "../../sdk/agents/protocol.ts";
+import type { Host } from "../../sdk/host.ts";
+import type { Handler, Wire } from "../handler.ts";
+import type { RunningCall } from "../invocation.ts";
+import type { NodeLink } from "../node-link.ts";
+import { utf8 } from "../utf8.ts";
+import { Execution, Executions } from "./execution.ts";
+import { restoreFields, saveFields } from "./fields.ts";
+import { replaceGlobals } from "./globals.ts";
+import { journalledRequest, journalOf } from "./journal.ts";
+
+export type AgentClass = new (...identity: unknown[]) => Record<string, (...args: unknown[]) => unknown>;
+
+/** Runs a module's agents. It keeps no instance: each invocation builds one from the saved fields. */
+export class AgentRuntime {
+  readonly #host: Host;
+  readonly #link: NodeLink;
+  readonly #executions = new Executions();
+
+  /** Puts the journal between the module's code and the world. Make it before the bundle loads. */
+  constructor(host: Host, link: NodeLink, bundle: string) {
+    this.#host = host;
+    this.#link = link;
+    const current = (): Execution | undefined => {
+      const execution = this.#executions.current.getStore();
+      return execution?.ended ? undefined : execution;
+    };
+    replaceGlobals(current, /["'](node:)?crypto["']/.test(bundle));
+    host.journal = () => {
+      const execution = current();
+      return execution && journalOf(execution, host);
+    };
+    host.call = (target, body) => {
+      const work = () => link.call(target, body);
+      return current()?.perform(`call ${refKey(target.ref)}`, { kind: "work", work }) ?? work();
+    };
+    host.request = (service, args, body) => {
+      const execution = current();
+      return execution
+        ? journalledRequest(execution, link, { service, args, body })
+        : link.request(service, args, body);
+    };
+  }
+
+  handler(agent: Agent, method: AgentMethod, Class: AgentClass): Handler {
+    const { codecs } = this.#host;
+    const given = givenParams(codecs, method.params);
+    const wire: Wire<unknown> = {
+      read: (body) => readArguments(codecs, given, utf8(body, "arguments")),
+      write: (json) => ({ body: json as string }),
+    };
+
+    const run = (values: unknown): Promise<string> => {
+      const call = this.#link.current.getStore() as RunningCall;
+      const { identity, state, run } = call.context as AgentContext;
+      const args = method.params.map((param) =>
+        given.includes(param)
+          ? (values as unknown[])[given.indexOf(param)]
+          : principalArgument(codecs, param, call.envelope?.principal),
+      );
+      const invoke = async (): Promise<Done> => {
+        const instance = new Class(...readIdentity(codecs, agent.params, identity));
+        if (state !== undefined) restoreFields(instance, agent.name, state);
+        const response = await instance[method.name]?.(...args);
+        const json = codecs.for(method.response).stringify(response, "response") ?? "";
+        if (!run || method.readOnly || agent.phantom) return { json };
+        return { json, effects: { state: this.#logged(() => saveFields(instance, agent.name)) } };
+      };
+      return (run ? this.#journalled(run, call, invoke) : invoke()).then(({ json, effects }) => {
+        call.effects = effects;
+        return json;
+      });
+    };
+    return { run, responseHeaders: agent.responseHeaders, json: () => wire, http: () => wire };
+  }
+
+  #journalled(run: NonNullable<AgentContext["run"]>, call: RunningCall, invoke: () => Promise<Done>): Promise<Done> {
+    call.pausable = true;
+    const execution = new Execution(run, call, this.#link, this.#executions);
+    return Promise.race([
+      execution.interruption.promise.then((suspended): Done => ({ json: "", effects: { suspended } })),
+      this.#executions.current.run(execution, invoke).finally(() => execution.end()),
+    ]);
+  }
+
+  /** The runner logs only unexpected throws, and these are the developer's to mend as well. */
+  #logged<T>(work: () => T): T {
+    try {
+      return work();
+    } catch (error) {
+      if (error instanceof FtlError) this.#link.log({ level: "error", message: error.message });
+      throw error;
+    }
+  }
+}
+
+interface Done {
+  json: string;
+  effects?: AgentEffects;
+}

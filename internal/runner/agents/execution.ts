@@ -1,0 +1,230 @@
+import { AsyncLocalStorage } from "node:async_hooks";
+import { FtlError } from "../../../schema/errors.ts";
+import {
+  type AgentContext,
+  type AgentEffects,
+  type Entry,
+  type JournalMark,
+  maxIdleMs,
+  type Recorded,
+  type Wait,
+} from "../../sdk/agents/protocol.ts";
+import { checkSize } from "../../sdk/durable/protocol.ts";
+import type { NodeReply } from "../../sdk/host.ts";
+import type { RunningCall } from "../invocation.ts";
+import type { NodeLink } from "../node-link.ts";
+import { recordError, replyOf } from "./recorded.ts";
+
+/** How an operation is carried out, unless the journal has it. */
+export type Action =
+  /** Here, at least once. */
+  | { kind: "work"; work(): Promise<Recorded> }
+  /** By a service of the node, in the commit that journals it. */
+  | { kind: "send"; service: string; args: unknown; body?: string }
+  | { kind: "wait"; wait: Omit<Wait, "op" | "what"> };
+
+interface Open {
+  what: string;
+  action: Action;
+  resolve(entry: Entry): void;
+}
+
+/** What the executions of one runner share. */
+export class Executions {
+  /** Nothing inside a step. */
+  readonly current = new AsyncLocalStorage<Execution | undefined>();
+  /** Those that only wait, and are not yet suspended. */
+  readonly idle = new Set<Execution>();
+}
+
+/** A wait is often over at once, and staying saves a replay. With many waiting, memory counts for more. */
+const patience = { usualMs: 1000, crowdedMs: 50, crowd: 256 };
+
+/**
+ * One attempt at an invocation. The code is given one entry of the journal per turn of the event loop, be it old or
+ * new, so concurrent operations end in the same order on every replay.
+ */
+export class Execution {
+  /** The time of the last entry given, which is what `Date` shows. */
+  now: number;
+  readonly seed: string;
+  /** Settles if the code must not go on: it is suspended, or has diverged. */
+  readonly interruption = Promise.withResolvers<NonNullable<AgentEffects["suspended"]>>();
+  /** Leases and quotas, by id. An invocation stays in memory while it has one. */
+  readonly #holds = new Set<string>();
+  readonly #run: string;
+  readonly #call: RunningCall;
+  readonly #link: NodeLink;
+  readonly #all: Executions;
+  readonly #entries: Entry[];
+  readonly #recorded: Map<number, string>;
+  readonly #open = new Map<number, Open>();
+  readonly #sending = new Set<Promise<unknown>>();
+  #state: "running" | "ended" | "interrupted" = "running";
+  #unlaunched: number[] = [];
+  #operations = 0;
+  #given = 0;
+  #begun: Promise<unknown> | undefined;
+  #scheduled = false;
+  /** The arguments of the `agent.next` that is under way. */
+  #listening: string | undefined;
+  #idleTimer: Timer | undefined;
+
+  constructor(run: NonNullable<AgentContext["run"]>, call: RunningCall, link: NodeLink, all: Executions) {
+    this.now = run.startedAt;
+    this.seed = run.seed;
+    this.#run = run.id;
+    this.#call = call;
+    this.#link = link;
+    this.#all = all;
+    this.#entries = run.journal.map((text) => JSON.parse(text));
+    this.#recorded = new Map(this.#entries.map(({ op, what }) => [op, what]));
+  }
+
+  /** What the code leaves running after its return is not journalled. */
+  get ended(): boolean {
+    return this.#state === "ended";
+  }
+
+  /** Never settles once the attempt is over, which leaves the code to the garbage collector. */
+  perform(what: string, action: Action): Promise<NodeReply> {
+    const { promise, resolve } = Promise.withResolvers<Entry>();
+    const op = this.#operations++;
+    const recorded = this.#recorded.get(op);
+    if (recorded === undefined) this.#unlaunched.push(op);
+    else if (recorded !== what) this.#stop(this.#divergence(op, `is "${what}"`));
+    this.#open.set(op, { what, action, resolve });
+    this.#schedule();
+    return promise.then(replyOf);
+  }
+
+  hold(id: string, held: boolean): void {
+    if (held) this.#holds.add(id);
+    else this.#holds.delete(id);
+    this.#schedule();
+  }
+
+  /** Called when the method has returned or thrown. Messages that it did not await are still sent. */
+  async end(): Promise<void> {
+    if (this.#state !== "running" || this.#call.finished) return this.interruption.promise.then(() => {});
+    const missed = this.#entries.find(({ op }) => op >= this.#operations);
+    if (missed) throw this.#divergence(missed.op, "was never reached");
+    this.#state = "ended";
+    this.#wake();
+    this.#launch();
+    if (this.#operations > 0) await Promise.allSettled([this.#begun, ...this.#sending]);
+  }
+
+  #schedule(): void {
+    this.#wake();
+    if (this.#scheduled) return;
+    this.#scheduled = true;
+    setImmediate(() => this.#turn());
+  }
+
+  #turn(): void {
+    this.#scheduled = false;
+    if (this.#call.finished) this.#stop();
+    if (this.#state !== "running") return;
+    const entry = this.#entries[this.#given];
+    if (!entry) {
+      // Only now, so that a replay that diverges has done nothing new.
+      this.#launch();
+      if (this.#open.size > 0) this.#listen();
+      return;
+    }
+    const open = this.#open.get(entry.op);
+    // The code is still in something that is not journalled.
+    if (!open) return;
+    this.#open.delete(entry.op);
+    this.#entries[this.#given++] = { op: entry.op, what: entry.what, at: entry.at };
+    this.now = Math.max(this.now, entry.at);
+    open.resolve(entry);
+    this.#schedule();
+  }
+
+  #launch(): void {
+    for (const op of this.#unlaunched.splice(0)) {
+      const { what, action } = this.#open.get(op) as Open;
+      const mark = { run: this.#run, op, what };
+      if (action.kind === "work") this.#work(mark, action.work).catch(() => this.#stop());
+      if (action.kind !== "send") continue;
+      const sent = this.#link
+        .request(action.service, action.args, action.body, mark)
+        .catch((error) => this.#record(mark, JSON.stringify({ error: recordError(error) })))
+        .catch(() => this.#stop())
+        .finally(() => this.#sending.delete(sent));
+      this.#sending.add(sent);
+    }
+  }
+
+  async #work(mark: JournalMark, work: () => Promise<Recorded>): Promise<void> {
+    if (this.#entries.length === 0) {
+      this.#begun ??= this.#link.request("agent.begin", { run: this.#run });
+      await this.#begun;
+    }
+    const json = await this.#all.current
+      .run(undefined, work)
+      .then((result) => checkSize(`the result of ${mark.what}`, JSON.stringify(result)))
+      .catch((error) => JSON.stringify({ error: recordError(error) }));
+    await this.#record(mark, json);
+  }
+
+  #record(mark: JournalMark, json: string): Promise<NodeReply> {
+    return this.#link.request("agent.record", {}, json, mark);
+  }
+
+  #listen(): void {
+    const waits = this.#waits();
+    const idle = waits.length === this.#open.size && this.#holds.size === 0;
+    if (idle) this.#suspendSoon(waits);
+    const args = { run: this.#run, waits, idle };
+    const listening = `${this.#entries.length} ${JSON.stringify(args)}`;
+    if (listening === this.#listening) return;
+    this.#listening = listening;
+    this.#link.request("agent.next", args).then(
+      ({ value }) => {
+        if (!Array.isArray(value)) return this.#stop();
+        if (value.length === 0) return;
+        this.#entries.push(...value.map((text) => JSON.parse(text)));
+        this.#schedule();
+      },
+      () => this.#stop(),
+    );
+  }
+
+  #waits(): Wait[] {
+    return [...this.#open].flatMap(([op, { what, action }]) =>
+      action.kind === "wait" ? { op, what, ...action.wait } : [],
+    );
+  }
+
+  #suspendSoon(waits: Wait[]): void {
+    const nearlyOver = waits.some(({ until }) => until !== undefined && until < this.now + maxIdleMs);
+    const crowded = this.#all.idle.size >= patience.crowd;
+    const delayMs = crowded ? patience.crowdedMs : nearlyOver ? maxIdleMs : patience.usualMs;
+    this.#all.idle.add(this);
+    this.#idleTimer = setTimeout(() => this.#stop(), delayMs);
+  }
+
+  #wake(): void {
+    clearTimeout(this.#idleTimer);
+    this.#all.idle.delete(this);
+  }
+
+  #stop(error?: FtlError): void {
+    if (this.#state !== "running") return;
+    this.#state = "interrupted";
+    const waits = this.#all.idle.has(this) ? this.#waits() : [];
+    this.#wake();
+    for (const id of this.#holds) this.#link.request("hold.release", { id }).catch(() => {});
+    if (error) this.interruption.reject(error);
+    else this.interruption.resolve({ waits, seen: this.#entries.length });
+  }
+
+  #divergence(op: number, now: string): FtlError {
+    const problem = `operation ${op + 1} was "${this.#recorded.get(op)}" at first, and now ${now}`;
+    const hint = "put whatever can differ between runs in a step";
+    return new FtlError("internal", `the replay of ${this.#call.verb} diverged: ${problem}; ${hint}`);
+  }
+}
