@@ -2,6 +2,7 @@ import { cpSync, mkdirSync, mkdtempSync, renameSync, rmSync, statSync } from "no
 import { basename, dirname, join, resolve } from "node:path";
 import { parseArgs } from "node:util";
 import { assetSources } from "./internal/base/assets.ts";
+import { bundleConsole } from "./internal/console/bundle.ts";
 
 const root = import.meta.dir;
 const { values } = parseArgs({ options: { out: { type: "string", default: join(root, "dist/ftl") } } });
@@ -10,6 +11,8 @@ const outfile = resolve(values.out);
 mkdirSync(dirname(outfile), { recursive: true });
 const staging = mkdtempSync(join(dirname(outfile), ".staging-"));
 try {
+  const assets = stageAssets(join(staging, "assets"));
+  await bundleConsole(join(assets, "console"));
   await Bun.build({
     entrypoints: [join(root, "cmd/main.ts"), join(root, "internal/store/sqlite/thread.ts")],
     // Splitting keeps every lazy import out of start-up: `--version` and a runner never load the checker.
@@ -19,7 +22,7 @@ try {
     minify: { whitespace: true, syntax: true },
     compile: {
       outfile: join(staging, "ftl"),
-      assets: [stageAssets(join(staging, "assets"))],
+      assets: [assets],
       autoloadDotenv: false,
       autoloadBunfig: false,
     },

@@ -1,0 +1,127 @@
+import { CircleCheck, RotateCw, X } from "lucide-react";
+import type { AsyncCallInfo } from "../../../../schema/proto/xyz/block/ftl/v1/durable_pb.ts";
+import { useCluster } from "../data/cluster.ts";
+import { href, type Place } from "../data/place.ts";
+import { usePoll } from "../data/use-poll.ts";
+import { Action } from "../parts/action.tsx";
+import { Code } from "../parts/code.tsx";
+import { Pager, Tabs } from "../parts/filters.tsx";
+import { ErrorText, Status, TraceLink, When } from "../parts/labels.tsx";
+import { Card, Empty, Facts, Loaded, Page } from "../parts/page.tsx";
+import { Table } from "../parts/table.tsx";
+
+const settled = ["succeeded", "caught", "cancelled", "retried"];
+
+export function WorkPage({ place }: { place: Place }) {
+  const { api } = useCluster();
+  const { show: filter = "failed", after } = place.query;
+  const [chosen] = place.parts;
+  const list = usePoll(() => api.durable.listAsyncCalls({ filter, after, limit: 50 }), [filter, after], 1000);
+
+  const steering = ({ id, verb, status }: AsyncCallInfo) =>
+    !settled.includes(status) && (
+      <>
+        <Action run={() => api.durable.retryAsyncCall({ id }).then(() => `Trying ${verb} again`)} after={list.refresh}>
+          <RotateCw /> Retry
+        </Action>
+        <Action
+          run={() => api.durable.cancelAsyncCall({ id }).then(() => `Cancelled ${verb}`)}
+          question={`Give up this call of ${verb} for good?`}
+          after={list.refresh}
+        >
+          <X /> Cancel
+        </Action>
+      </>
+    );
+
+  return (
+    <Page
+      title={filter === "failed" ? "Failed work" : "Async calls"}
+      about="Events, calls, transitions and ticks that ran out of retries wait here until you settle them"
+      actions={
+        <Tabs
+          place={place}
+          name="show"
+          options={[
+            ["", "Failed"],
+            ["unfinished", "Unfinished"],
+            ["all", "All"],
+          ]}
+        />
+      }
+    >
+      {chosen && <Details key={chosen} id={chosen} />}
+      <Card>
+        <Loaded from={list}>
+          {({ calls, more }) => (
+            <>
+              <Table
+                rows={calls}
+                keyOf={({ id }) => id}
+                selected={chosen}
+                hrefOf={({ id }) => href(["work", id], place.query)}
+                empty={
+                  <Empty
+                    icon={CircleCheck}
+                    title={filter === "failed" ? "Nothing has failed" : "There are no async calls"}
+                  >
+                    Work that fails for good is never dropped. It shows here, to retry or cancel.
+                  </Empty>
+                }
+                columns={[
+                  { title: "Verb", cell: ({ verb }) => <span className="name">{verb}</span> },
+                  { title: "From", look: "dim", cell: ({ origin }) => origin },
+                  {
+                    title: "Status",
+                    look: "main",
+                    cell: ({ status, error }) => (
+                      <>
+                        <Status of={status} />
+                        <ErrorText>{error}</ErrorText>
+                      </>
+                    ),
+                  },
+                  { title: "Failures", look: "number", cell: ({ failures }) => failures },
+                  { title: "Created", look: "dim", cell: ({ createdAt }) => <When at={createdAt} /> },
+                  { title: "Settle", look: "actions", cell: steering },
+                ]}
+              />
+              <Pager place={place} next={more && calls.at(-1)?.id} />
+            </>
+          )}
+        </Loaded>
+      </Card>
+    </Page>
+  );
+}
+
+function Details({ id }: { id: string }) {
+  const { api } = useCluster();
+  const details = usePoll(() => api.durable.getAsyncCall({ id }), id, 1000);
+  return (
+    <Loaded from={details}>
+      {({ call, request, requestId }) =>
+        call && (
+          <div className="pair">
+            <Card title={call.verb}>
+              <Facts
+                of={{
+                  status: <Status of={call.status} />,
+                  error: call.error,
+                  from: call.origin,
+                  due: call.dueAt && <When at={call.dueAt} />,
+                  callback: call.callback,
+                  trace: <TraceLink id={requestId} />,
+                  id,
+                }}
+              />
+            </Card>
+            <Card title="Request">
+              <Code>{request}</Code>
+            </Card>
+          </div>
+        )
+      }
+    </Loaded>
+  );
+}
