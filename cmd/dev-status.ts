@@ -1,6 +1,6 @@
 import type { Log } from "../internal/base/log.ts";
 import type { BuildState } from "../internal/console/build-state.ts";
-import type { DeployResult } from "../internal/controller/controller.ts";
+import type { DeployResult } from "../internal/controller/deployer.ts";
 import { modulesOf } from "../internal/controller/fleet.ts";
 import type { Node } from "../internal/node/node.ts";
 import { routesOf } from "../schema/http/routes.ts";

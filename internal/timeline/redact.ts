@@ -31,8 +31,7 @@ export class Redactor {
       const name = /^\{\*?(.+)\}$/.exec(names[i] ?? "")?.[1];
       return name !== undefined && isCredential(name) ? mask : segment;
     });
-    // `code` is what a sign-in comes back with.
-    const pairs = this.#pairs(query.join("?")).replace(/(?<=(^|&)code=)[^&]{16,}/g, mask);
+    const pairs = path.startsWith("/_auth/") ? mask : this.#pairs(query.join("?"));
     return this.text(segments.join("/")) + (query.length > 0 ? `?${pairs}` : "");
   }
 
