@@ -18,6 +18,12 @@ export async function begin(invoice: Invoice): Promise<void> {
   await payment.send(invoice.order, invoiced, invoice);
 }
 
+/** Stands in for a provider's payment page, which would POST the outcome to `callback`. Do that with curl. */
+//ftl:verb export
+export function request({ order, amount, callback }: Invoice & { callback: string }): void {
+  log.info("payment requested", { order, amount, callback });
+}
+
 //ftl:verb export
 export async function status({ order }: { order: string }): Promise<Status | undefined> {
   const instance = await payment.get(order);
