@@ -146,7 +146,8 @@ class StubPrinter {
         return `$ftl.VerbRef<${this.#orVoid(type.request)}, ${this.#orVoid(type.response)}>`;
       case "ref": {
         const mimeTypes = type.mimeTypes && [`[${type.mimeTypes.map(quote).join(", ")}]`];
-        const args = mimeTypes ?? type.args?.map((arg) => this.#type(arg));
+        const args =
+          mimeTypes ?? type.args?.map((arg) => (builtinArgs(type, "Result") ? this.#orVoid(arg) : this.#type(arg)));
         return this.#ref(type.ref) + (args ? `<${args.join(", ")}>` : "");
       }
     }

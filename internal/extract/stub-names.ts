@@ -10,7 +10,7 @@ const reservedWords = new Set(
   ),
 );
 
-export type ModuleRef = Omit<Ref, "name">;
+type ModuleRef = Omit<Ref, "name">;
 
 /** What follows `ftl/` in an import of the module: `stock`, or `@bank/balance`. */
 export function importName({ module, realm }: ModuleRef): string {

@@ -47,6 +47,10 @@ function checkMethod(scope: Scope, agent: Agent, method: AgentMethod): void {
   if (!isIdentifier(method.name) || ["then", "constructor", "__proto__"].includes(method.name)) {
     scope.report(owner.pos, `${quote(method.name)} cannot be the name of a method of ${agent.name}`);
   }
+  if (method.webhooks && (method.readOnly || agent.phantom)) {
+    const what = method.readOnly ? "a read-only method" : "a phantom agent";
+    scope.report(owner.pos, `${owner.name} creates a webhook, but ${what} has no journal to wait on`);
+  }
   checkParameters(scope, owner, method.params);
   for (const { cors } of method.endpoints ?? []) checkOrigins(scope, owner, cors);
   scope.whereResolved(() => {

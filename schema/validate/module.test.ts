@@ -224,6 +224,7 @@ describe("agents, auth and call context", () => {
     ["agent A() { method m() Unit +endpoint GET / }", "the agent has no mount"],
     ["agent A() { method m() Unit +timeout 30d }", "the timeout of A.m"],
     ["data D {} export agent A() { method m(d m.D) Unit }", "the parameter d of A.m has the type D"],
+    [mounted("() Unit +readonly +webhooks Any"), "a read-only method has no journal"],
     [mounted("() Unit", "/carts"), "does not bind the constructor's parameter id"],
     [mounted("() Unit", "/{*id}"), "a mount cannot have a catch-all"],
     [mounted('() Unit +endpoint GET "x"'), "must start with /"],
