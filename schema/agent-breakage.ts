@@ -1,10 +1,11 @@
 import { bindEndpoint } from "./http/agent-binding.ts";
 import { type AgentRoute, agentRoutes } from "./http/routes.ts";
 import { isPrincipal, isRequired } from "./http/values.ts";
-import type { Agent, AgentMethod, Type } from "./model.ts";
+import { type Agent, type AgentMethod, type Module, refKey, type Type } from "./model.ts";
 import { type ReadableOptions, readable } from "./readable.ts";
 import { pathShape } from "./route-pattern.ts";
 import type { TypeIndex } from "./type-index.ts";
+import { callablesOf } from "./walk.ts";
 
 interface Version {
   decl: Agent;
@@ -31,6 +32,18 @@ export function agentBreakages(old: Version, current: Version): string[] {
     if (is) found.push(...misfits(was.member.name, request(was, old), request(is, current), true));
   }
   return [...new Set(found)];
+}
+
+/** `imports` without the agents' methods that `user` never calls, which may change or go without breaking it. */
+export function withCalledMethods(imports: Module[], user: Module): Module[] {
+  const calls = new Set(user.decls.flatMap(callablesOf).flatMap(({ calls = [] }) => calls.map(refKey)));
+  return imports.map((module) => {
+    const decls = module.decls.map((decl) => {
+      if (decl.kind !== "agent") return decl;
+      return { ...decl, methods: decl.methods.filter(({ name }) => calls.has(`${module.name}.${decl.name}.${name}`)) };
+    });
+    return { ...module, decls };
+  });
 }
 
 /** An instance is stored under the list of its constructor's arguments. */

@@ -1,4 +1,5 @@
 import { expect, test } from "bun:test";
+import { withCalledMethods } from "./agent-breakage.ts";
 import { diffSchemas } from "./diff.ts";
 import { parseSchema } from "./text/parse.ts";
 
@@ -103,4 +104,10 @@ test.each([
   [mounted("a() Int +endpoint GET /"), "", "agent m.A: removed"],
 ])("%s breaks as %s", (before, after, reason) => {
   expect(breaks(before, after)).toEqual([expect.stringContaining(reason)]);
+});
+
+test("a caller relies only on the methods that it calls", () => {
+  const [user] = parseSchema("realm shop { module u { verb v(Unit) Unit +calls m.A.used } }").realms[0].modules;
+  const imports = schemaOf(exported("method used() Int method spare() Int")).realms[0].modules;
+  expect(withCalledMethods(imports, user)).toEqual(schemaOf(exported("method used() Int")).realms[0].modules);
 });
