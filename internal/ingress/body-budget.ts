@@ -6,57 +6,65 @@ import { type Exchange, Refusal } from "./exchange.ts";
 
 const noBody = new Uint8Array();
 
+type Excess = "too large" | "overloaded";
+
 /** Reads request bodies within two limits: the size of one, and of all that are in memory at once. */
 export class BodyBudget {
-  readonly #maxBodyBytes: number;
+  readonly maxBodyBytes: number;
   #free: number;
 
   constructor(maxBodyBytes: number) {
-    this.#maxBodyBytes = maxBodyBytes;
+    this.maxBodyBytes = maxBodyBytes;
     this.#free = Math.max(256 * 1024 * 1024, 2 * maxBodyBytes);
   }
 
   /** The body counts against the budget until `work` is done. */
-  async use(exchange: Exchange, work: (body: Uint8Array) => Promise<Response>): Promise<Response> {
-    const body = exchange.method === "GET" || exchange.method === "HEAD" ? noBody : await this.#read(exchange.request);
-    this.#free -= body.length;
+  async use({ method, request }: Exchange, work: (body: Uint8Array) => Promise<Response>): Promise<Response> {
+    const bodiless = method === "GET" || method === "HEAD";
+    const body = bodiless ? noBody : await this.read(request, request.headers.get("content-length"));
+    if (body === "overloaded") throw new FtlError("unavailable", "the node is overloaded");
+    if (body === "too large")
+      throw new Refusal(413, "resource_exhausted", `body: larger than ${this.maxBodyBytes} bytes`);
     try {
       return await work(body);
     } finally {
-      this.#free += body.length;
+      this.release(body);
     }
   }
 
-  #read(request: Request): Promise<Uint8Array> {
-    const declared = request.headers.get("content-length");
-    if (declared === null) return this.#readStream(request);
-    const length = Number(declared);
-    this.#check(length, this.#free - length);
+  /** The caller gives the body back with `release`. */
+  read(request: Request, declaredLength: string | null): Excess | Promise<Uint8Array | Excess> {
+    const length = declaredLength === null ? undefined : Number(declaredLength);
+    if (length !== undefined && length > this.maxBodyBytes) return "too large";
+    if (length !== undefined && length > this.#free) return "overloaded";
     // A large body is charged as it arrives, or a few clients that never send theirs would use up the budget.
-    return length > 16 * 1024 ? this.#readStream(request) : request.bytes();
+    if (length === undefined || length > 16 * 1024) return this.#readStream(request);
+    return request.bytes().then(this.#charge);
   }
 
-  async #readStream(request: Request): Promise<Uint8Array> {
+  release(body: Uint8Array): void {
+    this.#free += body.length;
+  }
+
+  readonly #charge = (body: Uint8Array): Uint8Array => {
+    this.#free -= body.length;
+    return body;
+  };
+
+  async #readStream(request: Request): Promise<Uint8Array | Excess> {
     const chunks: Uint8Array[] = [];
     let size = 0;
     try {
       for await (const chunk of request.body ?? []) {
-        chunks.push(chunk);
+        chunks.push(this.#charge(chunk));
         size += chunk.length;
-        this.#free -= chunk.length;
-        this.#check(size, this.#free);
+        if (size > this.maxBodyBytes) return "too large";
+        if (this.#free < 0) return "overloaded";
       }
     } finally {
       this.#free += size;
     }
-    return Buffer.concat(chunks, size);
-  }
-
-  #check(size: number, left: number): void {
-    if (size > this.#maxBodyBytes) {
-      throw new Refusal(413, "resource_exhausted", `body: larger than ${this.#maxBodyBytes} bytes`);
-    }
-    if (left < 0) throw new FtlError("unavailable", "the node is overloaded");
+    return this.#charge(Buffer.concat(chunks, size));
   }
 }
 

@@ -18,11 +18,8 @@ import { type RoutedRelease, type Services, type Serving, servingOf } from "./se
 import { sitesOf } from "./sites.ts";
 import { idleTimeoutSeconds } from "./verb-endpoint.ts";
 
-/** Answers POST requests to one path on any host. The body has been read, within the limits. */
-export type Mount = (
-  request: Request,
-  sent: { body: Uint8Array; requestId: string; trace: string | undefined },
-) => Promise<Response>;
+/** Answers POST requests to one path on any host. It reads the body itself, and limits it. */
+export type Mount = (request: Request, trace: string | undefined) => Promise<Response>;
 
 export interface IngressOptions extends SchemeOptions {
   bind: Bind;
@@ -185,13 +182,11 @@ export class Ingress {
   }
 
   #mounted(mount: Mount): Serve {
-    return (exchange) =>
-      this.#services.bodies.use(exchange, async (body) => {
-        const { request, requestId, span } = exchange;
-        this.#services.hold(request);
-        const response = await mount(request, { body, requestId, trace: span?.traceparent() });
-        return response.headers.has("ftl-request-id") ? response : withRequestId(response, requestId);
-      });
+    return async ({ request, requestId, span }) => {
+      this.#services.hold(request);
+      const response = await mount(request, span?.traceparent());
+      return response.headers.has("ftl-request-id") ? response : withRequestId(response, requestId);
+    };
   }
 
   #failed(error: unknown, requestId: string): Response {

@@ -1,4 +1,3 @@
-import { isHeaderName } from "../call-context.ts";
 import type { Agent, AgentMethod, Field } from "../model.ts";
 import { quote } from "../names.ts";
 import { parseRoutePattern } from "../route-pattern.ts";
@@ -44,7 +43,7 @@ export function bindEndpoint(
     else report(`${quote(pair)} is not a query variable`, "write key={parameter}");
   }
   for (const [header, name] of Object.entries(endpoint.headers ?? {})) {
-    if (isHeaderName(header)) wanted.push(["header", header, name]);
+    if (/^[\w!#$%&'*+.^`|~-]+$/.test(header)) wanted.push(["header", header, name]);
     else report(`${quote(header)} is not a header name`);
   }
 
