@@ -94,6 +94,7 @@ export function startDevLoop({ project, presets, node, ...listener }: DevOptions
     root: project.root,
     realm: project.realm,
     sources: () => project.modules(presets),
+    onBusy: (building) => show({ ...shown, building }),
     async onBuild(build, sources) {
       const state: Attempt = { problems: [...build.diagnostics], broken: [...build.failed] };
       try {
