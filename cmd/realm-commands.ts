@@ -15,4 +15,12 @@ export const realmCommands: Group["commands"] = {
       proxy: () => import("./realm/proxy.ts"),
     },
   },
+  callcontext: {
+    description: "Choose the headers that follow a request",
+    commands: {
+      list: () => import("./callcontext/list.ts"),
+      add: () => import("./callcontext/add.ts"),
+      remove: () => import("./callcontext/remove.ts"),
+    },
+  },
 };
