@@ -1,5 +1,10 @@
 import { create, fromBinary, toBinary } from "@bufbuild/protobuf";
-import { type FileDescriptorProto, FileDescriptorProtoSchema, FileDescriptorSetSchema } from "@bufbuild/protobuf/wkt";
+import {
+  type DescriptorProto,
+  type FileDescriptorProto,
+  FileDescriptorProtoSchema,
+  FileDescriptorSetSchema,
+} from "@bufbuild/protobuf/wkt";
 import protobuf, { type Root } from "protobufjs";
 import "protobufjs/ext/descriptor.js";
 import { FtlError } from "../../../../schema/errors.ts";
@@ -73,6 +78,7 @@ async function fetchFiles(
   const collect = async (question: Question): Promise<void> => {
     for (const bytes of (await ask(question)).files?.encoded ?? []) {
       const file = fromBinary(FileDescriptorProtoSchema, bytes);
+      forgetJsonNames(file.messageType);
       if (!files.has(file.name)) files.set(file.name, file);
     }
     if (files.size > maxFiles) throw new Error(`they span more than ${maxFiles} files`);
@@ -82,6 +88,14 @@ async function fetchFiles(
     for (const file of dependency) if (!files.has(file)) await collect({ file });
   }
   return [...files.values()].sort((a, b) => (a.name < b.name ? -1 : 1));
+}
+
+/** protobuf.js would name fields by them here, but not when it reads the same API from files. */
+function forgetJsonNames(messages: DescriptorProto[]): void {
+  for (const { field, nestedType } of messages) {
+    for (const each of field) each.jsonName = "";
+    forgetJsonNames(nestedType);
+  }
 }
 
 /** A file may describe services that this server does not run. */
