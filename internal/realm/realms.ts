@@ -2,7 +2,6 @@ import type { ConnectRouter } from "@connectrpc/connect";
 import { RealmService } from "../../schema/proto/xyz/block/ftl/v1/realm_pb.ts";
 import { messageOf } from "../base/failure.ts";
 import type { Log } from "../base/log.ts";
-import { BodyBudget } from "../ingress/body-budget.ts";
 import type { Invoke } from "../router/call.ts";
 import type { RecordStore } from "../store/records.ts";
 import { Catalog, type DeployedModule } from "./calls/catalog.ts";
@@ -21,8 +20,8 @@ export interface RealmsOptions extends OutboundOptions {
 export interface Realms {
   /** For `Router.otherRealms`. */
   call: Invoke;
-  /** Answers a request to the ingress's VerbService/Call. `trace` is the `traceparent` of the ingress's span. */
-  serve(request: Request, trace?: string): Promise<Response>;
+  /** Answers a POST to the ingress's VerbService/Call. `trace` is the `traceparent` of the ingress's span. */
+  serve(request: Request, sent: { body: Uint8Array; requestId: string; trace: string | undefined }): Promise<Response>;
   /** Follows the switch to a release. */
   route(realm: string, modules: DeployedModule[]): void;
   forgetSettings(): void;
@@ -35,13 +34,12 @@ const starting = "the node is starting";
 export function startRealms(options: RealmsOptions): Realms {
   const grants = new Grants(options.records);
   const outbound = new Outbound(options);
-  const bodies = new BodyBudget(options.maxBodyBytes);
   let catalog: Catalog | undefined;
 
   return {
     call: (call) => (catalog ? outbound.call(call, catalog) : Promise.resolve(failed("unavailable", starting))),
 
-    async serve(request, trace) {
+    async serve(request, sent) {
       let sender: string | undefined;
       try {
         sender = await grants.callerOf(sentToken(request));
@@ -52,8 +50,8 @@ export function startRealms(options: RealmsOptions): Realms {
       if (sender === undefined) return refusal("unauthenticated", "this needs a token from ftl realm grant");
       const current = catalog;
       if (!current) return refusal("unavailable", starting);
-      const arrival = { sender, http: request.headers, trace };
-      return serveCall(request, bodies, (call) => admitCall({ ...arrival, call }, current, options.invoke));
+      const arrival = { sender, http: request.headers, trace: sent.trace };
+      return serveCall(request, sent, (call) => admitCall({ ...arrival, call }, current, options.invoke));
     },
 
     route(realm, modules) {

@@ -10,7 +10,6 @@ import { type Bind, isLoopback, listenFailure, localUrl } from "../../base/addre
 import { Failure, messageOf } from "../../base/failure.ts";
 import type { Log } from "../../base/log.ts";
 import { drained } from "../../base/within.ts";
-import { BodyBudget } from "../../ingress/body-budget.ts";
 import type { Outcome } from "../../router/call.ts";
 import { type IncomingCall, refusal, sentToken, serveCall } from "../calls/serve-call.ts";
 import { callPath, failed, requestIdHeader } from "../calls/wire.ts";
@@ -59,19 +58,20 @@ export async function startProxy(options: ProxyOptions): Promise<Proxy> {
       ? (await import("./grpc/upstream.ts")).grpcUpstream(bridge, target)
       : (await import("./openapi/upstream.ts")).httpUpstream(bridge.operations, target);
   const codecs = new Codecs(new TypeIndex(api.modules));
-  const bodies = new BodyBudget(maxBodyBytes);
   const digests = tokens.map(sha256);
 
-  const handle = (request: Request): Response | Promise<Response> => {
+  const handle = async (request: Request): Promise<Response> => {
     const path = URL.parse(request.url)?.pathname;
     if (path === "/_readiness") return new Response("ready\n");
-    if (path !== callPath) return refusal("not_found", `the proxy serves only ${callPath}`);
+    if (path !== callPath || request.method !== "POST")
+      return refusal("not_found", `the proxy serves only POST ${callPath}`);
     const sent = sha256(sentToken(request));
     // With no token to tell them apart, a web page on this machine must not pass for a realm.
     const admitted =
       tokens.length > 0 ? digests.some((digest) => timingSafeEqual(digest, sent)) : !request.headers.has("origin");
     if (!admitted) return refusal("unauthenticated", "this needs the proxy's token");
-    return serveCall(request, bodies, async (call) => {
+    const body = await request.bytes();
+    return serveCall(request, { body, requestId: crypto.randomUUID() }, async (call) => {
       const outcome = await forward(call, request.headers.get("traceparent"), codecs, upstream);
       if (!outcome.ok) {
         const { code, message } = outcome.error;
@@ -90,6 +90,7 @@ export async function startProxy(options: ProxyOptions): Promise<Proxy> {
       development: false,
       reusePort: false,
       idleTimeout: 120,
+      maxRequestBodySize: maxBodyBytes,
       fetch(request, self) {
         self.timeout(request, 0);
         return handle(request);

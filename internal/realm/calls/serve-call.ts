@@ -6,7 +6,6 @@ import {
   CallRequestSchema,
   CallResponseSchema,
 } from "../../../schema/proto/xyz/block/ftl/v1/verb_pb.ts";
-import type { BodyBudget } from "../../ingress/body-budget.ts";
 import type { Outcome } from "../../router/call.ts";
 import { headerProblem } from "../../sdk/envelope.ts";
 import { depthHeader, fromMetadata, requestIdHeader, timeoutHeader, toMetadata } from "./wire.ts";
@@ -31,11 +30,10 @@ const utf8 = new TextDecoder();
  */
 export async function serveCall(
   request: Request,
-  bodies: BodyBudget,
+  sent: { body: Uint8Array; requestId: string },
   run: (call: IncomingCall) => Promise<Outcome>,
 ): Promise<Response> {
   const { headers } = request;
-  if (request.method !== "POST") return new Response(null, { status: 405, headers: { allow: "POST" } });
   const format = /^application\/(proto|json)\s*(;|$)/i.exec(headers.get("content-type") ?? "")?.[1]?.toLowerCase();
   if (!format)
     return new Response(null, { status: 415, headers: { "accept-post": "application/proto, application/json" } });
@@ -47,26 +45,18 @@ export async function serveCall(
   if (!/^\d{1,10}$/.test(depth)) return refusal("invalid_argument", `${depthHeader}: expected a number`);
   const deadline = timeout === null ? undefined : Date.now() + Number(timeout);
 
-  const bytes = await bodies.read(request, headers.get("content-length"));
-  if (bytes === "overloaded") return refusal("unavailable", "the node is overloaded");
-  if (bytes === "too large")
-    return refusal("resource_exhausted", `the call is larger than ${bodies.maxBodyBytes} bytes`);
-  try {
-    const message = decode(bytes, format);
-    if (!message?.verb) return refusal("invalid_argument", "the body is not a CallRequest that names a verb");
-    const context = fromMetadata(message.metadata);
-    for (const [name, value] of context) {
-      const problem = headerProblem(name, value);
-      if (problem) return refusal("invalid_argument", problem);
-    }
-    const sentId = headers.get(requestIdHeader) ?? "";
-    const requestId = uuid.test(sentId) ? sentId : crypto.randomUUID();
-    const verb = { module: message.verb.module, name: message.verb.name };
-    const outcome = await run({ verb, body: message.body, requestId, depth: Number(depth), deadline, context });
-    return answer(outcome, requestId, format);
-  } finally {
-    bodies.release(bytes);
+  const message = decode(sent.body, format);
+  if (!message?.verb) return refusal("invalid_argument", "the body is not a CallRequest that names a verb");
+  const context = fromMetadata(message.metadata);
+  for (const [name, value] of context) {
+    const problem = headerProblem(name, value);
+    if (problem) return refusal("invalid_argument", problem);
   }
+  const sentId = headers.get(requestIdHeader) ?? "";
+  const requestId = uuid.test(sentId) ? sentId : sent.requestId;
+  const verb = { module: message.verb.module, name: message.verb.name };
+  const outcome = await run({ verb, body: message.body, requestId, depth: Number(depth), deadline, context });
+  return answer(outcome, requestId, format);
 }
 
 /** Empty if there is none. */
