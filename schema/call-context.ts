@@ -7,7 +7,7 @@ const transportHeaders =
 
 const directiveKeys = { "request-headers": "requestHeaders", "response-headers": "responseHeaders" } as const;
 
-function isHeaderName(name: string): boolean {
+export function isHeaderName(name: string): boolean {
   return /^[\w!#$%&'*+.^`|~-]{1,128}$/.test(name);
 }
 
