@@ -1,3 +1,4 @@
+import { agentCommands } from "./agent-commands.ts";
 import { buildCommands } from "./build-commands.ts";
 import type { Group } from "./command.ts";
 import { deployCommands } from "./deploy-commands.ts";
@@ -24,6 +25,7 @@ export const commands: Group = {
     ...deployCommands,
     ...projectCommands,
     ...durableCommands,
+    ...agentCommands,
     ...realmCommands,
     ...timelineCommands,
     ...toolCommands,

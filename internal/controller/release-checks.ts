@@ -1,3 +1,4 @@
+import { withCalledMethods } from "../../schema/agent-breakage.ts";
 import { formatDiagnostic } from "../../schema/diagnostic.ts";
 import { diffSchemas } from "../../schema/diff.ts";
 import { declsOf, type Module, type Schema } from "../../schema/model.ts";
@@ -25,7 +26,9 @@ export function brokenImports(all: Artefact[], touched: Set<string>): string[] {
     const missing = imports.filter(({ name, decls }) => decls.length > 0 && !live.has(name));
     if (missing.length > 0) return missing.map(({ name }) => `${module.name} uses ${name}, which would not be running`);
     const now = imports.flatMap(({ name }) => live.get(name) ?? []);
-    const breaking = diffSchemas(realmOf(imports), realmOf(now)).filter((change) => change.breaking);
+    const breaking = diffSchemas(realmOf(withCalledMethods(imports, module)), realmOf(now)).filter(
+      (change) => change.breaking,
+    );
     return breaking.map(({ description }) => `${module.name} would break: ${description}`);
   });
 }

@@ -1,5 +1,6 @@
 import { routeProblems } from "../../schema/http/policy-problems.ts";
 import type { Module } from "../../schema/model.ts";
+import { strandedInvocations } from "../agents/stranded-invocations.ts";
 import { messageOf } from "../base/failure.ts";
 import type { Log } from "../base/log.ts";
 import { ArtefactCache } from "../controller/artefact-cache.ts";
@@ -9,6 +10,7 @@ import { Controller } from "../controller/controller.ts";
 import { Deployer } from "../controller/deployer.ts";
 import { Fleet } from "../controller/fleet.ts";
 import { ModuleSettings } from "../controller/module-settings.ts";
+import { OlderVersions } from "../controller/older-versions.ts";
 import { Signatures } from "../controller/signatures.ts";
 import { type Durable, startDurable } from "../durable/durable.ts";
 import { strandedWork } from "../durable/stranded-work.ts";
@@ -96,6 +98,8 @@ export async function startCore(options: CoreOptions, parts: AsyncDisposableStac
 
   const onRelease: Core["onRelease"] = [];
   const shared = { store: store.deployments, artefacts, fleet, settings, log };
+  const older = new OlderVersions(shared);
+  router.olderVersion = (digest) => older.get(digest);
   const controller = new Controller({
     ...shared,
     async prepare(modules, release) {
@@ -112,7 +116,10 @@ export async function startCore(options: CoreOptions, parts: AsyncDisposableStac
     ...shared,
     controller,
     signatures,
-    strandedWork: (before, after) => strandedWork(store.mailboxes, before, after),
+    strandedWork: async (before, after) =>
+      (
+        await Promise.all([strandedWork, strandedInvocations].map((find) => find(store.mailboxes, before, after)))
+      ).flat(),
     async policyProblems(modules, stored) {
       const policy = (stored ?? {}) as Policy;
       const problems = routeProblems(modules, policy);

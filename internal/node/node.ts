@@ -3,6 +3,7 @@ import { ConsoleService } from "../../schema/proto/xyz/block/ftl/v1/console_pb.t
 import { DeployService } from "../../schema/proto/xyz/block/ftl/v1/deploy_pb.ts";
 import { SettingsService } from "../../schema/proto/xyz/block/ftl/v1/settings_pb.ts";
 import { VerbService } from "../../schema/proto/xyz/block/ftl/v1/verb_pb.ts";
+import { startAgents } from "../agents/agents.ts";
 import { assembleSchema } from "../artefact/assemble-schema.ts";
 import { backupRoutes } from "../backup/routes.ts";
 import type { Bind } from "../base/address.ts";
@@ -51,6 +52,9 @@ export async function startNode(options: NodeOptions): Promise<Node> {
   let withheld: string | undefined;
   const notReady = (): string | undefined =>
     withheld ?? (controller.release ? fleet.notReady(controller.release.deployments) : "the node is starting");
+  const agents = startAgents({ ...core, webhookUrl: (agent, identity, id) => ingress.webhookUrl(agent, identity, id) });
+  parts.defer(() => agents.stop());
+  router.offer(agents.services);
   const ports: { stop(graceMs: number): Promise<void> }[] = [];
   parts.defer(async () => {
     withheld = "the node is stopping";
@@ -67,7 +71,7 @@ export async function startNode(options: NodeOptions): Promise<Node> {
   router.otherRealms = realms.call;
   core.onSettingsChange.push(realms.forgetSettings);
 
-  const ingress = new Ingress({
+  const ingress: Ingress = new Ingress({
     bind: options.ingressBind,
     publicUrl: options.publicUrl,
     allowOrigins,
@@ -75,6 +79,7 @@ export async function startNode(options: NodeOptions): Promise<Node> {
     invoke: router.invoke,
     records: core.store.records,
     secret: (name) => core.globalSetting("secret", name),
+    agents: agents.gateway,
     observe: core.timeline.tracer?.request,
     mounts: { [`/${VerbService.typeName}/Call`]: realms.serve },
     notReady,
@@ -112,7 +117,7 @@ export async function startNode(options: NodeOptions): Promise<Node> {
       const deployments = (): string[] => fleet.members.map(({ deployment }) => deployment.id);
       routes.service(ConsoleService, consoleService({ ingressUrl: ingress.url, deployments, build: () => build }));
       backupRoutes(routes, options);
-      for (const part of [durable, realms, core.traces]) part.routes(routes);
+      for (const part of [durable, agents, realms, core.traces]) part.routes(routes);
     },
   });
   ports.push(admin);
