@@ -1,4 +1,4 @@
-import { elapsedText, type SpanRow, spanTree } from "../../internal/timeline/span-tree.ts";
+import { attemptText, elapsedText, type SpanRow, spanTree } from "../../internal/timeline/span-tree.ts";
 import type { GetTraceResponse, LogLine, Span } from "../../schema/proto/xyz/block/ftl/v1/timeline_pb.ts";
 import { framesOf, logLine } from "../log-format.ts";
 import { printable } from "../output.ts";
@@ -46,9 +46,11 @@ export function waterfall(trace: GetTraceResponse, paint: Paint, options: { bodi
   ].join("\n");
 }
 
-function labelOf({ kind, name, status, attempt = 1, attributes }: Span): string {
+function labelOf(span: Span): string {
+  const { kind, name, status, attributes } = span;
+  const attempt = attemptText(span);
   if (kind === "ingress") return `${attributes.method} ${attributes.path} → ${status}`;
-  return `${kind} ${name}${attempt > 1 ? ` (attempt ${attempt})` : ""}`;
+  return `${kind} ${name}${attempt ? ` (${attempt})` : ""}`;
 }
 
 function barOf({ offset, width }: SpanRow): string {

@@ -36,3 +36,9 @@ export function elapsedText(ms: number): string {
   if (ms < 60_000) return `${(ms / 1000).toFixed(ms < 10_000 ? 2 : 1)} s`;
   return ms < 3_600_000 ? `${(ms / 60_000).toFixed(1)} min` : `${(ms / 3_600_000).toFixed(1)} h`;
 }
+
+/** Nothing for a first attempt. */
+export function attemptText({ attempt = 1, attributes }: Span): string | undefined {
+  if (attributes.catching) return "catch";
+  return attempt > 1 ? `attempt ${attempt}` : undefined;
+}

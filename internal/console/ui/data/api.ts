@@ -14,6 +14,7 @@ export type Api = ReturnType<typeof connect>;
 /** Clients for the node that served this page. */
 export function connect(token: string | undefined) {
   const authorize: Interceptor = (next) => (request) => {
+    request.header.set("ftl-console", "1");
     if (token) request.header.set("authorization", `Bearer ${token}`);
     return next(request);
   };

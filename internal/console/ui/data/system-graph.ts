@@ -1,7 +1,7 @@
 import { routesOf } from "../../../../schema/http/routes.ts";
 import { type Module, type Ref, refKey } from "../../../../schema/model.ts";
 import { callablesOf, calledDecl } from "../../../../schema/walk.ts";
-import type { Edge, Graph, Vertex } from "../parts/diagram.tsx";
+import type { Edge, Graph, Vertex } from "./graph-layout.ts";
 import { declHref, href } from "./place.ts";
 import { counted } from "./wording.ts";
 

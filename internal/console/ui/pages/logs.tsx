@@ -42,7 +42,7 @@ export function LogsPage({ place }: { place: Place }) {
         <Loaded from={page}>
           {({ logs }) =>
             logs.length > 0 ? (
-              <LogLines lines={logs.toReversed()} />
+              <LogLines lines={logs.toReversed()} linkText="trace" />
             ) : (
               <Empty icon={ScrollText} title="No lines match" code={'log.info("order placed", { order: id });'}>
                 What a verb writes with log or console shows here, joined to its trace.

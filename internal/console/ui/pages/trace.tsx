@@ -96,7 +96,7 @@ function Trace({ trace, place }: { trace: GetTraceResponse; place: Place }) {
           </Card>
           {trace.logs.length > 0 && (
             <Card title="Logs">
-              <LogLines lines={trace.logs} />
+              <LogLines lines={trace.logs} linkText="span" />
             </Card>
           )}
         </div>

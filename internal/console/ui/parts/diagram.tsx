@@ -1,4 +1,3 @@
-import { Graph as Layout, layout } from "@dagrejs/dagre";
 import {
   Bot,
   Box,
@@ -14,6 +13,7 @@ import {
   Workflow,
 } from "lucide-react";
 import { useId, useMemo, useState } from "react";
+import { type Graph, vertexHeight as height, layOut } from "../data/graph-layout.ts";
 
 const icons = {
   module: Box,
@@ -27,34 +27,12 @@ const icons = {
   end: CircleCheck,
 };
 
-export interface Vertex {
-  id: string;
-  kind: keyof typeof icons;
-  title: string;
-  note: string;
-  href: string;
-}
-
-export interface Edge {
-  from: string;
-  to: string;
-  style: "call" | "event" | "owns";
-}
-
-export interface Graph {
-  vertices: Vertex[];
-  edges: Edge[];
-}
-
 /** What is true of a vertex just now. It is apart from the graph, so that a change does not lay that out again. */
 export interface Mark {
   tone: "good" | "bad" | "active";
   text?: string;
 }
 
-type Point = { x: number; y: number };
-
-const height = 56;
 /** Fitting a wide graph shrinks it no further than this: it scrolls instead. */
 const leastFit = 0.6;
 
@@ -70,7 +48,7 @@ export function Diagram({ graph, label, marks }: { graph: Graph; label: string; 
   return (
     <div className="diagram">
       <div className="diagram-view">
-        <svg viewBox={`0 0 ${laid.width} ${laid.height}`} style={size} aria-label={label}>
+        <svg viewBox={`0 ${laid.top} ${laid.width} ${laid.height}`} style={size} aria-label={label}>
           <marker id={arrow} viewBox="0 0 8 8" refX="7" refY="4" markerWidth="6" markerHeight="6" orient="auto">
             <path d="M0 0 8 4 0 8z" fill="context-stroke" />
           </marker>
@@ -128,50 +106,4 @@ export function Diagram({ graph, label, marks }: { graph: Graph; label: string; 
       </div>
     </div>
   );
-}
-
-function layOut({ vertices, edges }: Graph) {
-  const graph = new Layout();
-  graph.setGraph({ rankdir: "LR", nodesep: 26, ranksep: 52, marginx: 28, marginy: 28 });
-  for (const { id, title, note } of vertices) {
-    // Prefixed, because the library keeps them in plain objects and a module may be called "constructor".
-    graph.setNode(`_${id}`, { height, width: 70 + Math.max(title.length * 8.2, note.length * 5.9, 50) });
-  }
-  for (const { from, to } of edges) graph.setEdge(`_${from}`, `_${to}`, {});
-  layout(graph);
-  const size: { width: number; height: number } = graph.graph();
-  const boxOf = (id: string): Point & { width: number } => graph.node(`_${id}`);
-  return {
-    ...size,
-    vertices: vertices.map((vertex) => ({ ...vertex, ...boxOf(vertex.id) })),
-    edges: edges.map((edge) => {
-      const [from, to] = [boxOf(edge.from), boxOf(edge.to)];
-      const points: Point[] = graph.edge(`_${edge.from}`, `_${edge.to}`).points;
-      if (from.x >= to.x) return { ...edge, path: rounded(points) };
-      // The first and last bends only lead out of and into a box.
-      const ends = [
-        { x: from.x + from.width / 2, y: from.y },
-        { x: to.x - to.width / 2 - 1, y: to.y },
-      ] as const;
-      return { ...edge, path: flowing([ends[0], ...points.slice(2, -2), ends[1]]) };
-    }),
-  };
-}
-
-/** A curve that leaves and reaches each point level. */
-function flowing(points: Point[]): string {
-  const steps = points.map(({ x, y }, i) => {
-    const last = points[i - 1];
-    return last ? `C${(last.x + x) / 2} ${last.y} ${(last.x + x) / 2} ${y} ${x} ${y}` : `M${x} ${y}`;
-  });
-  return steps.join("");
-}
-
-function rounded(points: Point[]): string {
-  const steps = points.map(({ x, y }, i) => {
-    const next = points[i + 1];
-    if (i === 0 || !next) return `${i === 0 ? "M" : "L"}${x} ${y}`;
-    return `Q${x} ${y} ${(x + next.x) / 2} ${(y + next.y) / 2}`;
-  });
-  return steps.join("");
 }

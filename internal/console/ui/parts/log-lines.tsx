@@ -2,7 +2,7 @@ import type { LogLine } from "../../../../schema/proto/xyz/block/ftl/v1/timeline
 import { href } from "../data/place.ts";
 import { clockTime, visible } from "../data/wording.ts";
 
-export function LogLines({ lines }: { lines: LogLine[] }) {
+export function LogLines({ lines, linkText }: { lines: LogLine[]; linkText: string }) {
   return (
     <ol className="logs">
       {lines.map(({ node, time, level, source, message, fields, stack, requestId, spanId }) => (
@@ -28,7 +28,7 @@ export function LogLines({ lines }: { lines: LogLine[] }) {
           </div>
           {requestId && (
             <a className="link" data-row href={href(["traces", requestId], { span: spanId })}>
-              trace
+              {linkText}
             </a>
           )}
         </li>

@@ -1,6 +1,6 @@
 import type { ReactNode } from "react";
 import type { Span } from "../../../../schema/proto/xyz/block/ftl/v1/timeline_pb.ts";
-import { elapsedText } from "../../../timeline/span-tree.ts";
+import { attemptText, elapsedText } from "../../../timeline/span-tree.ts";
 import { href } from "../data/place.ts";
 import { clockTime, visible } from "../data/wording.ts";
 import { ErrorText, Kind, Status } from "./labels.tsx";
@@ -14,16 +14,16 @@ export function Outcome({ span: { status, error } }: { span: Span }) {
   return <Status of={String(status ?? error?.code ?? "ok")} failed />;
 }
 
-export function Attempt({ span: { attempt = 1 } }: { span: Span }) {
-  return attempt > 1 && <span className="attempt">attempt {attempt}</span>;
+export function Attempt({ span }: { span: Span }) {
+  const text = attemptText(span);
+  return text && <span className="attempt">{text}</span>;
 }
 
-/** `spans` come oldest first, and are shown newest first. */
 export function SpanTable({ spans, empty }: { spans: Span[]; empty: ReactNode }) {
   const longest = Math.max(1, ...spans.map(({ durationMs }) => durationMs));
   return (
     <Table
-      rows={spans.toReversed()}
+      rows={spans.toSorted((a, b) => b.start - a.start)}
       keyOf={({ traceId, spanId }) => traceId + spanId}
       hrefOf={({ traceId, spanId }) => href(["traces", traceId], { span: spanId })}
       empty={empty}
