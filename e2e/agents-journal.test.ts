@@ -1,0 +1,148 @@
+import { beforeAll, expect, test } from "bun:test";
+import { agentsOn } from "../fixtures/support/agents.ts";
+import { afterRun } from "../fixtures/support/cleanup.ts";
+import { diary } from "../fixtures/support/diary.ts";
+import { newProject, startNode } from "../fixtures/support/node.ts";
+import { until } from "../fixtures/support/wait.ts";
+
+const source = `import { randomUUID } from "node:crypto";
+import { agent, BaseAgent, createWebhook, FtlError, type Int, sleep, step, subscription, topic } from "ftl";
+import * as work from "ftl/work";
+import { note, noted } from "../lib/diary";
+export const sent = topic<string>("sent");
+subscription(sent, "all");
+//ftl:subscribe all
+export function heard(text: string): void { note("event", text); }
+
+@agent({ mount: "/flows/{id}", webhookSuffix: "/flow/{id}" })
+export class Flow extends BaseAgent {
+  constructor(readonly id: string) { super(); }
+
+  async everything(url: string): Promise<string> {
+    const order: string[] = [];
+    const seen: unknown[] = [Date.now(), new Date(), Math.random(), crypto.randomUUID(), randomUUID()];
+    await Promise.all([60, 1].map(async (ms) => order.push(await work.after(ms))));
+    const response = await fetch(url, { method: "POST" });
+    seen.push(response.status, response.headers.get("x-count"), await response.text(), Date.now());
+    seen.push(await step("pick", () => { note("step"); return new Map([[Math.random(), 1n]]); }).then((map) => [...map.keys()]));
+    seen.push(await step("fail", () => { throw new FtlError("aborted", "no"); }).catch((error) => error.code));
+    await sent.publish("once");
+    await Flow.get("peer").poke.trigger();
+    seen.push(await Flow.get("peer").poke());
+    await sleep(5);
+    note("pass", [order, seen]);
+    if (noted("pass") === 1) process.exit(1);
+    return order.join();
+  }
+  poke(): Int { note("poke"); return noted("poke"); }
+
+  async fickle(): Promise<void> {
+    note("fickle");
+    await step(noted("fickle") === 1 ? "first" : "second", () => note("fickle step"));
+    process.exit(1);
+  }
+
+  //ftl:timeout 800ms
+  async hook(timeout: string, early: boolean = false): Promise<string[]> {
+    const hook = await createWebhook<{ status: string }>();
+    await step("tell", async () => {
+      note(this.id, hook.url);
+      if (early) await fetch(hook.url, { method: "POST", body: '{"status":"early"}' });
+    });
+    const payload = await hook.wait({ timeout });
+    return [payload.json().status, String(payload.bytes.length), payload.headers["x-signature"] ?? ""];
+  }
+  async nested(): Promise<string[]> { return Flow.get("inner").hook("1h"); }
+
+  //ftl:timeout 800ms
+  async doze(): Promise<Int> {
+    const start = Date.now();
+    for (let n = 0; n < 4; n++) await sleep(250);
+    return Date.now() - start;
+  }
+  //ftl:timeout 100ms
+  async dawdle(): Promise<void> { await Bun.sleep(200); await sent.publish("too late"); }
+  unawaited(): void { void sent.publish("unawaited"); }
+}`;
+
+let notes;
+let node;
+let agents;
+beforeAll(async () => {
+  notes = diary();
+  const work = `import type { Int } from "ftl";
+import { note } from "../lib/diary";
+//ftl:verb export
+export async function after(ms: Int): Promise<string> { note("call"); await Bun.sleep(ms); return String(ms); }`;
+  const owner = await newProject({ "app/flow.ts": source, "work/work.ts": work, ...notes.files });
+  node = await startNode(owner, { shared: true });
+  agents = agentsOn(node);
+});
+
+const post = (url, body, headers) => fetch(url, { method: "POST", body, headers });
+const status = async (...args) => (await post(...args)).status;
+
+test("a replay after a crash sees the same, in the same order, and repeats nothing", async () => {
+  let fetches = 0;
+  const answer = () => new Response("héllo", { status: 201, headers: { "x-count": String(++fetches) } });
+  const server = Bun.serve({ hostname: "127.0.0.1", port: 0, fetch: answer });
+  afterRun(() => server.stop(true));
+
+  const order = await agents.call("app.Flow.everything", "all", { url: server.url.href });
+  const [first, replay] = notes.read("pass");
+  expect([replay, order]).toEqual([first, first[0].join()]);
+  expect(first[1].slice(5)).toEqual([201, "1", "héllo", expect.any(Number), [expect.any(Number)], "aborted", 2]);
+  expect(["call", "step", "poke"].map((kind) => notes.read(kind).length)).toEqual([2, 1, 2]);
+  expect(fetches).toBe(1);
+});
+
+test("a replay that diverges stops, and does nothing new", async () => {
+  await expect(agents.call("app.Flow.fickle", "f")).rejects.toThrow(
+    'was "step first" at first, and now is "step second"',
+  );
+  expect(notes.read("fickle step")).toHaveLength(1);
+});
+
+test.concurrent("a webhook takes one POST, and the wait for it is not timed", async () => {
+  const result = agents.call("app.Flow.hook", "w", { timeout: "3d" });
+  const [url] = await notes.wait("w");
+  expect(url).toMatch(new RegExp(`^${node.ingress}/webhooks/flow/w/[\\w-]{32}$`));
+  await agents.reaches("suspended", "app.Flow", "w");
+
+  const unfit = await post(url, '{"status":1}');
+  expect([unfit.status, (await unfit.json()).message]).toEqual([400, expect.stringContaining("body.status")]);
+  expect([(await fetch(url)).status, await status(`${url.slice(0, -4)}aaaa`, "{}")]).toEqual([405, 404]);
+  expect(await status(url, '{"status":"paid"}', { "X-Signature": "s" })).toBe(204);
+  expect(await result).toEqual(["paid", "17", "s"]);
+  expect([await status(url, '{"status":"paid"}'), await status(url, '{"status":"other"}')]).toEqual([204, 410]);
+});
+
+test.concurrent("a webhook may be called before the wait", async () => {
+  expect(await agents.call("app.Flow.hook", "e", { timeout: "3d", early: true })).toEqual(["early", "18", ""]);
+});
+
+test.concurrent("a webhook that is not called in time throws, and is then gone", async () => {
+  await expect(agents.call("app.Flow.hook", "t", { timeout: "50ms" })).rejects.toMatchObject({
+    code: "deadline_exceeded",
+  });
+  expect(await status(notes.read("t")[0], '{"status":"late"}')).toBe(410);
+});
+
+test.concurrent("an agent that waits for a suspended one is suspended too", async () => {
+  const result = agents.call("app.Flow.nested", "outer");
+  await agents.reaches("suspended", "app.Flow", "outer");
+  await post((await notes.wait("inner"))[0], '{"status":"in"}');
+  expect((await result)[0]).toBe("in");
+});
+
+test.concurrent("sleeps do not count towards the timeout", async () => {
+  expect(await agents.call("app.Flow.doze", "d")).toBeGreaterThanOrEqual(1000);
+});
+
+test("messages are sent once: also one that is not awaited, but none after the time is up", async () => {
+  await expect(agents.call("app.Flow.dawdle", "m")).rejects.toThrow("did not finish within 100ms");
+  await agents.call("app.Flow.hook", "m", { timeout: "200ms" }).catch(() => {});
+  await agents.call("app.Flow.unawaited", "m");
+  await until(() => notes.read("event").includes("unawaited"));
+  expect(notes.read("event")).toEqual(["once", "unawaited"]);
+});
