@@ -1,5 +1,7 @@
 import { describe, expect, test } from "bun:test";
 import { freshStore, storeKinds } from "../../fixtures/support/stores.ts";
+import { Draft } from "../durable/dispatch/draft.ts";
+import { deploymentPin } from "./deployments.ts";
 
 const deployment = (module, id, artefacts = [id]) => ({ id, module, manifest: id, artefacts, createdAt: 1.9e12 });
 const change = (from, add, remove = []) => ({ from, realm: "shop", policy: { quotas: {} }, add, remove });
@@ -48,6 +50,24 @@ describe.each(storeKinds)("deployments on %s", (kind) => {
     await expect(deployments.switch(repeatsAnId)).rejects.toThrow();
     expect(await deployments.release()).toEqual(before);
     expect(await deployments.revision()).toBe(1);
+  });
+
+  test("keeps a deployment for as long as a mailbox pins it", async () => {
+    const { deployments, mailboxes } = await freshStore(kind);
+    const versions = [1, 2].map((n) => ({ ...deployment("a", `a${n}`), manifest: `m${n}` }));
+    for (const [revision, version] of versions.entries()) await deployments.switch(change(revision, [version]));
+    await mailboxes.transact({ sources: [], names: [], due: [], now: 0 }, () => {
+      const draft = new Draft([], 0, 0);
+      draft.create("journal/1", "journal/", { source: `${deploymentPin}m1` });
+      return draft.writes();
+    });
+    const afterPruning = async () => {
+      await deployments.prune({ keep: 1, before: 0 });
+      return (await deployments.history()).map(({ id }) => id);
+    };
+    expect(await afterPruning()).toEqual(["a2", "a1"]);
+    await mailboxes.clear();
+    expect(await afterPruning()).toEqual(["a2"]);
   });
 
   test("prunes old deployments, and only old artefacts that none uses", async () => {
