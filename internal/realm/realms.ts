@@ -21,7 +21,7 @@ export interface Realms {
   /** For `Router.otherRealms`. */
   call: Invoke;
   /** Answers a POST to the ingress's VerbService/Call. `trace` is the `traceparent` of the ingress's span. */
-  serve(request: Request, sent: { body: Uint8Array; requestId: string; trace: string | undefined }): Promise<Response>;
+  serve(request: Request, trace: string | undefined): Promise<Response>;
   /** Follows the switch to a release. */
   route(realm: string, modules: DeployedModule[]): void;
   forgetSettings(): void;
@@ -39,7 +39,7 @@ export function startRealms(options: RealmsOptions): Realms {
   return {
     call: (call) => (catalog ? outbound.call(call, catalog) : Promise.resolve(failed("unavailable", starting))),
 
-    async serve(request, sent) {
+    async serve(request, trace) {
       let sender: string | undefined;
       try {
         sender = await grants.callerOf(sentToken(request));
@@ -50,8 +50,10 @@ export function startRealms(options: RealmsOptions): Realms {
       if (sender === undefined) return refusal("unauthenticated", "this needs a token from ftl realm grant");
       const current = catalog;
       if (!current) return refusal("unavailable", starting);
-      const arrival = { sender, http: request.headers, trace: sent.trace };
-      return serveCall(request, sent, (call) => admitCall({ ...arrival, call }, current, options.invoke));
+      const arrival = { sender, http: request.headers, trace };
+      return serveCall(request, options.maxBodyBytes, (call) =>
+        admitCall({ ...arrival, call }, current, options.invoke),
+      );
     },
 
     route(realm, modules) {

@@ -60,7 +60,7 @@ export async function startProxy(options: ProxyOptions): Promise<Proxy> {
   const codecs = new Codecs(new TypeIndex(api.modules));
   const digests = tokens.map(sha256);
 
-  const handle = async (request: Request): Promise<Response> => {
+  const handle = (request: Request): Response | Promise<Response> => {
     const path = URL.parse(request.url)?.pathname;
     if (path === "/_readiness") return new Response("ready\n");
     if (path !== callPath || request.method !== "POST")
@@ -70,8 +70,7 @@ export async function startProxy(options: ProxyOptions): Promise<Proxy> {
     const admitted =
       tokens.length > 0 ? digests.some((digest) => timingSafeEqual(digest, sent)) : !request.headers.has("origin");
     if (!admitted) return refusal("unauthenticated", "this needs the proxy's token");
-    const body = await request.bytes();
-    return serveCall(request, { body, requestId: crypto.randomUUID() }, async (call) => {
+    return serveCall(request, maxBodyBytes, async (call) => {
       const outcome = await forward(call, request.headers.get("traceparent"), codecs, upstream);
       if (!outcome.ok) {
         const { code, message } = outcome.error;
@@ -90,7 +89,6 @@ export async function startProxy(options: ProxyOptions): Promise<Proxy> {
       development: false,
       reusePort: false,
       idleTimeout: 120,
-      maxRequestBodySize: maxBodyBytes,
       fetch(request, self) {
         self.timeout(request, 0);
         return handle(request);

@@ -28,12 +28,12 @@ export function failed(code: ErrorCode, message: string): Outcome {
 }
 
 /** The body, or nothing if it is longer than `limit`. */
-export async function readUpTo(response: Response, limit: number): Promise<Uint8Array | undefined> {
-  const declared = response.headers.has("content-encoding") ? null : response.headers.get("content-length");
-  if (declared !== null && Number(declared) <= limit) return response.bytes();
+export async function readUpTo(message: Request | Response, limit: number): Promise<Uint8Array | undefined> {
+  const declared = message.headers.has("content-encoding") ? null : message.headers.get("content-length");
+  if (declared !== null && Number(declared) <= limit) return message.bytes();
   const chunks: Uint8Array[] = [];
   let size = 0;
-  for await (const chunk of response.body ?? []) {
+  for await (const chunk of message.body ?? []) {
     size += chunk.length;
     if (size > limit) return undefined;
     chunks.push(chunk);
