@@ -102,7 +102,11 @@ let shopNode;
 let token;
 
 const post = (path, body = {}) =>
-  shopNode.fetch(path, { method: "POST", body: JSON.stringify(body), headers: { "x-request-id": "r-1", ...credentials } });
+  shopNode.fetch(path, {
+    method: "POST",
+    body: JSON.stringify(body),
+    headers: { "x-request-id": "r-1", ...credentials },
+  });
 
 function publish(dir) {
   git(dir, "init", "-q");
@@ -139,7 +143,8 @@ beforeAll(async () => {
   git(bank.cwd, "clone", "-q", "--bare", ".", bankRepo);
   git(bank.cwd, "remote", "add", "origin", bankRepo);
 
-  for (const repo of [bankRepo, books.repo]) await shop.ok(["realm", "add", "--git-repo", repo, "--git-branch", "main"]);
+  for (const repo of [bankRepo, books.repo])
+    await shop.ok(["realm", "add", "--git-repo", repo, "--git-branch", "main"]);
   token = (await bank.ok(["realm", "grant", "shop"])).trim();
   await connect(shop, "bank", bankNode.ingress, token);
   await connect(shop, "books", books.ingress, "books-token");
@@ -152,7 +157,10 @@ beforeAll(async () => {
 test("the shop calls the bank with its request id, and without its user's credentials", async () => {
   const response = await post("/pay", { cents: 5 });
   expect([await response.json(), response.headers.get("x-cost")]).toEqual([{ seen: ["r-1", null] }, "3"]);
-  expect(await (await post("/pay", { cents: 500 })).json()).toEqual({ code: "failed_precondition", message: "not enough" });
+  expect(await (await post("/pay", { cents: 500 })).json()).toEqual({
+    code: "failed_precondition",
+    message: "not enough",
+  });
   const crashed = await post("/pay", { cents: -1 });
   expect(await crashed.text()).not.toContain("password");
   await bankNode.logged(crashed.headers.get("ftl-request-id"));
@@ -161,13 +169,18 @@ test("the shop calls the bank with its request id, and without its user's creden
 test("the call context follows all that a request causes, and credentials are stored nowhere", async () => {
   expect((await post("/spread")).ok).toBe(true);
   const stored = ["r-1", null, null];
-  await until(async () => Object.keys(await shopNode.call("balance.report")).length === 7, () => shopNode.log());
+  await until(
+    async () => Object.keys(await shopNode.call("balance.report")).length === 7,
+    () => shopNode.log(),
+  );
   expect(await shopNode.call("balance.report")).toEqual({
     ingress: ["r-1", credentials.authorization, credentials.cookie],
     ...{ event: stored, async: stored, callback: stored, fsm: stored, agent: stored },
     realm: ["r-1", null],
   });
-  const state = [shop, bank].flatMap(({ cwd }) => [...new Bun.Glob("**/*.{db,sqlite}*").scanSync({ cwd: join(cwd, ".ftl"), absolute: true })]);
+  const state = [shop, bank].flatMap(({ cwd }) => [
+    ...new Bun.Glob("**/*.{db,sqlite}*").scanSync({ cwd: join(cwd, ".ftl"), absolute: true }),
+  ]);
   const written = state.map((file) => readFileSync(file, "latin1")).join() + shopNode.log() + bankNode.log();
   expect(["r-1", "hush-", token].map((text) => written.includes(text))).toEqual([true, false, false]);
 });

@@ -44,7 +44,9 @@ test("lists the three levels, asks before changing the realm, and explains mista
     { header: "X-Tenant", direction: "request", declaredBy: ["module orders", "verb orders.place"] },
     { header: "X-Cost", direction: "response", declaredBy: ["realm demo"] },
   ]);
-  expect(byPlace).toEqual([{ level: "module", target: "orders", file: "orders/ftl.toml", requestHeaders: ["X-Tenant"], responseHeaders: [] }]);
+  expect(byPlace).toEqual([
+    { level: "module", target: "orders", file: "orders/ftl.toml", requestHeaders: ["X-Tenant"], responseHeaders: [] },
+  ]);
   const expected = ["the realm demo declares X-Cost", "did you mean", "is not a header name", "cannot be propagated"];
   expect(complaints).toEqual(expected.map((text) => expect.stringContaining(text)));
 });

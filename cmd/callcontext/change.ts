@@ -1,7 +1,8 @@
 import { Failure } from "../../internal/base/failure.ts";
 import { type Declaration, declarationsFor } from "../../internal/callcontext/declarations.ts";
-import { contextHeaderProblem, isHeaderName } from "../../schema/call-context.ts";
+import { contextHeaderProblem } from "../../schema/call-context.ts";
 import type { ContextHeaders } from "../../schema/model.ts";
+import { quote } from "../../schema/names.ts";
 import type { Args, Context } from "../command.ts";
 
 export const changeArgs = {
@@ -21,7 +22,7 @@ export async function changeHeaders(
   const asked = keys.flatMap((key) => (args[key] ?? []).map((name) => ({ key, name: name.trim() })));
   if (asked.length === 0) throw new Failure("no header is named", "pass --request-headers or --response-headers");
   for (const { name } of asked) {
-    const problem = (action === "add" || !isHeaderName(name)) && contextHeaderProblem(name);
+    const problem = action === "add" && contextHeaderProblem(name);
     if (problem) throw new Failure(problem);
   }
   const places = await declarationsFor(await project(), target, target?.includes(".") ?? false);
@@ -41,7 +42,7 @@ export async function changeHeaders(
     const inherited = above && `the ${above.level} ${above.target} declares ${name}, in ${above.file}`;
     if (!declares(place.headers))
       throw new Failure(
-        `the ${place.level} ${place.target} does not declare ${name}`,
+        `the ${place.level} ${place.target} does not declare ${quote(name)}`,
         inherited ?? "see ftl callcontext list",
       );
     if (inherited) notes.push(`${inherited}, so it still applies`);

@@ -11,7 +11,10 @@ import { printPublicSchema } from "../../internal/realm/format/write.ts";
 import { pinnedRealms } from "../../internal/realm/pins.ts";
 
 const schemaOf = (name) => printPublicSchema(realmOf(name, "module m { export realm verb v(Int) Int }"));
-const projectOf = (name) => ({ ".ftl-project/project.json": JSON.stringify({ realm: name }), "ftl-realm.textproto": schemaOf(name) });
+const projectOf = (name) => ({
+  ".ftl-project/project.json": JSON.stringify({ realm: name }),
+  "ftl-realm.textproto": schemaOf(name),
+});
 const head = (dir) => git(dir, "rev-parse", "HEAD").trim();
 
 function repository(files) {
@@ -28,7 +31,11 @@ function change(dir, files) {
 
 function pinFiles({ cwd }) {
   const dir = join(cwd, ".ftl-project/realms");
-  return existsSync(dir) ? readdirSync(dir).sort().map((file) => [file, readFileSync(join(dir, file), "utf8")]) : [];
+  return existsSync(dir)
+    ? readdirSync(dir)
+        .sort()
+        .map((file) => [file, readFileSync(join(dir, file), "utf8")])
+    : [];
 }
 
 async function refused(owner, args, message, options) {
@@ -41,13 +48,17 @@ async function refused(owner, args, message, options) {
 test("adds, lists and removes realms, from a folder of a repository and from an old project", async () => {
   const shop = bareProjectUser({ "sub/keep": "" });
   const bank = repository({
-    "apps/bank/.ftl-project/project.json": '{ "version": 9, "realm": "bank", "publicSchema": "api.textproto", "novelty": 1 }',
+    "apps/bank/.ftl-project/project.json":
+      '{ "version": 9, "realm": "bank", "publicSchema": "api.textproto", "novelty": 1 }',
     "apps/bank/api.textproto": schemaOf("bank"),
   });
   git(bank, "config", "uploadpack.allowFilter", "true");
   const old = repository({ "ftl-project.toml": 'name = "old"', "ftl-realm.textproto": schemaOf("old") });
   await shop.ok(["realm", "add", "--git-repo", `file://${bank}`, "--git-branch", "main", "--git-path", "apps/bank"]);
-  await shop.ok(["realm", "add", "--git-repo", `../../${basename(old)}`], { cwd: join(shop.cwd, "sub"), env: { GIT_DIR: join(bank, ".git") } });
+  await shop.ok(["realm", "add", "--git-repo", `../../${basename(old)}`], {
+    cwd: join(shop.cwd, "sub"),
+    env: { GIT_DIR: join(bank, ".git") },
+  });
   expect(await shop.json(["realm", "list"])).toEqual([
     { name: "bank", repo: `file://${bank}`, branch: "main", commit: head(bank), path: "apps/bank" },
     { name: "old", repo: `../${basename(old)}`, branch: "main", commit: head(old) },
@@ -80,7 +91,9 @@ test("a failed update moves no pin, and a rewritten history needs --force", asyn
 });
 
 test("a pin converted from ftl-project.toml gets its schema from an update", async () => {
-  const root = tempDir({ "ftl-project.toml": `name = "shop"\n[external-realms.bank]\ngit-repo = "${repository(projectOf("bank"))}"` });
+  const root = tempDir({
+    "ftl-project.toml": `name = "shop"\n[external-realms.bank]\ngit-repo = "${repository(projectOf("bank"))}"`,
+  });
   initProject(root);
   expect(() => pinnedRealms(root)).toThrow("the realm bank has no");
   await user(root).ok(["realm", "update"]);

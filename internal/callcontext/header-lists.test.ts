@@ -5,9 +5,19 @@ const cases = [
   ["toml", 'module = "m"', ["A"], 'module = "m"\n\n[callContext]\nrequestHeaders = ["A"]\n'],
   ["toml", "[callContext] # ours\r\n[env]\r\n", ["A"], '[callContext] # ours\r\nrequestHeaders = ["A"]\r\n[env]\r\n'],
   ["toml", "callContext = {}\n", ["A"], 'callContext = {requestHeaders = ["A"]}\n'],
-  ["toml", "callContext.responseHeaders = []\n", ["A"], 'callContext.requestHeaders = ["A"]\ncallContext.responseHeaders = []\n'],
+  [
+    "toml",
+    "callContext.responseHeaders = []\n",
+    ["A"],
+    'callContext.requestHeaders = ["A"]\ncallContext.responseHeaders = []\n',
+  ],
   ["toml", "[callContext]\nrequestHeaders = ['A', 'B', 'C']", ["B"], "[callContext]\nrequestHeaders = ['B']"],
-  ["toml", '[callContext]\nrequestHeaders = [\n  "A", # why ]\n  "B",\n]', ["B", "C"], '[callContext]\nrequestHeaders = [\n   # why ]\n  "B",\n  "C",\n]'],
+  [
+    "toml",
+    '[callContext]\nrequestHeaders = [\n  "A", # why ]\n  "B",\n]',
+    ["B", "C"],
+    '[callContext]\nrequestHeaders = [\n   # why ]\n  "B",\n  "C",\n]',
+  ],
   [
     "toml",
     '# [callContext]\nbuild = """\n[callContext]\n"""\n[config]\nrequestHeaders = ["Z"]\n[callContext]\nrequestHeaders = ["Z"]',
@@ -15,8 +25,18 @@ const cases = [
     '# [callContext]\nbuild = """\n[callContext]\n"""\n[config]\nrequestHeaders = ["Z"]\n[callContext]\nrequestHeaders = []',
   ],
   ["json", '{\n\t"realm": "r#"\n}', ["A"], '{\n\t"realm": "r#",\n\t"callContext": { "requestHeaders": ["A"] }\n}'],
-  ["json", '{"callContext":{\n "responseHeaders":[]}}', ["A"], '{"callContext":{\n "requestHeaders": ["A"],\n "responseHeaders":[]}}'],
-  ["json", '{"callContext":{"requestHeaders":[\n "A",\n "B"\n]}}', ["A", "C"], '{"callContext":{"requestHeaders":[\n "A",\n "C"\n]}}'],
+  [
+    "json",
+    '{"callContext":{\n "responseHeaders":[]}}',
+    ["A"],
+    '{"callContext":{\n "requestHeaders": ["A"],\n "responseHeaders":[]}}',
+  ],
+  [
+    "json",
+    '{"callContext":{"requestHeaders":[\n "A",\n "B"\n]}}',
+    ["A", "C"],
+    '{"callContext":{"requestHeaders":[\n "A",\n "C"\n]}}',
+  ],
 ];
 
 test.each(cases)("%s %j gets %j and keeps the rest", (format, before, requestHeaders, after) => {

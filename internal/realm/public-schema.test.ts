@@ -1,7 +1,7 @@
 import { expect, test } from "bun:test";
 import { existsSync, readFileSync, statSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
-import fc from "fast-check";
+import * as fc from "fast-check";
 import { repoRoot } from "../../fixtures/support/binary.ts";
 import { bareProject, editJson } from "../../fixtures/support/project.ts";
 import { realmOf } from "../../fixtures/support/realms.ts";
@@ -43,8 +43,17 @@ test("any field name and enum value survives", () => {
 });
 
 test("buf reads it by its .proto, and we read what buf writes", () => {
-  const convert = ["convert", "schema/proto", "--type=xyz.block.ftl.v1.PublicSchema", "--from=-#format=txtpb", "--to=-#format=txtpb"];
-  const buf = Bun.spawnSync([join(repoRoot, "node_modules/.bin/buf"), ...convert], { cwd: repoRoot, stdin: Buffer.from(text) });
+  const convert = [
+    "convert",
+    "schema/proto",
+    "--type=xyz.block.ftl.v1.PublicSchema",
+    "--from=-#format=txtpb",
+    "--to=-#format=txtpb",
+  ];
+  const buf = Bun.spawnSync([join(repoRoot, "node_modules/.bin/buf"), ...convert], {
+    cwd: repoRoot,
+    stdin: Buffer.from(text),
+  });
   expect(buf.stderr.toString()).toBe("");
   expect(parse(buf.stdout.toString())).toEqual(parse(text));
 });
@@ -60,7 +69,9 @@ test("the file appears with the first public verb, and changes only with the pub
   write(`module m { ${offered} }`);
   writeFileSync(path, readFileSync(path, "utf8").replaceAll("\n", "\r\n"));
   const { ino } = statSync(path);
-  write(`module z { verb hidden(Unit) Unit } module m { export realm data Unused {} ${offered} +timeout 5s +calls z.hidden }`);
+  write(
+    `module z { verb hidden(Unit) Unit } module m { export realm data Unused {} ${offered} +timeout 5s +calls z.hidden }`,
+  );
   expect(statSync(path).ino).toBe(ino);
 
   write("module m { }");

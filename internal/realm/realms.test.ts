@@ -11,13 +11,16 @@ import { VerbService } from "../../schema/proto/xyz/block/ftl/v1/verb_pb.ts";
 import { openStore } from "../store/open.ts";
 import { startRealms } from "./realms.ts";
 
-const bankApi = realmOf("bank", `module b {
-  export realm data Errand { next [Verb<Unit, Unit>] }
+const bankApi = realmOf(
+  "bank",
+  `module b {
+  export realm data Errand { next [verb(Unit) Unit] }
   export realm verb pay(Any) Any +request-headers "X-Tenant", "Authorization" +response-headers "X-Cost", "Set-Cookie"
   export realm verb run(b.Errand) b.Errand
   export realm verb ping(Unit) Unit
   export verb inner(Unit) Unit
-}`);
+}`,
+);
 const shopApi = realmOf("shop", "module s { export realm verb open(Unit) Unit verb secret(Unit) Unit }");
 const requestId = "0b9f3c1e-7a52-4c1d-9e60-5d2f8a7b4c33";
 const text = (body) => Buffer.from(body).toString();
@@ -36,17 +39,22 @@ function bankNode() {
   };
   const realms = startRealms({ records, invoke, setting: async () => undefined, maxBodyBytes: 1000, log() {} });
   realms.route("bank", [{ module: bankApi.modules[0] }]);
-  const { url } = serving(async (request) =>
-    realms.serve(request, { body: await request.bytes(), requestId: crypto.randomUUID(), trace: request.headers.get("traceparent") ?? undefined }),
-  );
+  const { url } = serving((request) => realms.serve(request, request.headers.get("traceparent") ?? undefined));
   return { url, admin: createClient(RealmService, createRouterTransport(realms.routes)) };
 }
 
 function shopNode(settings = {}) {
   const values = { "bank-realm-endpoint": `${bank.url}/`, "bank-realm-token": `${token}\n`, ...settings };
-  const realms = startRealms({ records, invoke: undefined, setting: async (_, name) => values[name], maxBodyBytes: 1000, log() {} });
+  const realms = startRealms({
+    records,
+    invoke: undefined,
+    setting: async (_, name) => values[name],
+    maxBodyBytes: 1000,
+    log() {},
+  });
   realms.route("shop", [{ module: shopApi.modules[0], realms: [bankApi] }]);
-  return (name, body = "{}", more = {}) => realms.call({ verb: { module: "b", name, realm: "bank" }, body, requestId, caller: "s", ...more });
+  return (name, body = "{}", more = {}) =>
+    realms.call({ verb: { module: "b", name, realm: "bank" }, body, requestId, caller: "s", ...more });
 }
 
 function answering(outcome) {
@@ -66,7 +74,11 @@ beforeAll(async () => {
 
 test("a call keeps its id, depth, deadline, trace and declared headers, and leaves credentials behind", async () => {
   answering(ok("1", { "x-cost": "3", "set-cookie": "a=b", "x-tenant": "other" }));
-  const envelope = { headers: { "x-tenant": "acme", "x-other": "1", authorization: "user" }, principal: { sub: "ada" }, trace: "00-a-b-01" };
+  const envelope = {
+    headers: { "x-tenant": "acme", "x-other": "1", authorization: "user" },
+    principal: { sub: "ada" },
+    trace: "00-a-b-01",
+  };
   const deadline = Date.now() + 20_000;
   const outcome = await shopNode()("pay", '"é"', { envelope, depth: 5, deadline });
   expect([text(outcome.body), outcome.headers]).toEqual(["1", { "x-cost": "3" }]);
@@ -84,8 +96,13 @@ test("a server made with the Connect library is understood, and is sent no crede
   const server = createServer(connectNodeAdapter({ routes: (router) => router.rpc(VerbService.method.call, call) }));
   await new Promise((resolve) => server.listen(0, "127.0.0.1", resolve));
   afterTest(() => void server.close());
-  const envelope = { headers: { "x-other": "kept", authorization: "hush", cookie: "hush" }, principal: { sub: "hush" } };
-  const outcome = await shopNode({ "bank-realm-endpoint": `http://127.0.0.1:${server.address().port}` })("pay", "[1]", { envelope });
+  const envelope = {
+    headers: { "x-other": "kept", authorization: "hush", cookie: "hush" },
+    principal: { sub: "hush" },
+  };
+  const outcome = await shopNode({ "bank-realm-endpoint": `http://127.0.0.1:${server.address().port}` })("pay", "[1]", {
+    envelope,
+  });
   expect(text(outcome.body)).toBe("[1]");
   expect(seen).toContain("kept");
   expect(seen).not.toContain("hush");
@@ -99,6 +116,7 @@ test.each([false, true])("the Connect library's client reaches only offered verb
   expect(await call("b.gone")).toBe("not_found: the realm bank offers no verb b.gone");
   await expect(call("b.pay", {}, { context: { "X-Tenant": "a\r\nb: c" } })).rejects.toThrow("line break");
   await expect(call("b.pay", {}, { headers: { "ftl-call-depth": "-99" } })).rejects.toThrow("expected a number");
+  await expect(call("b.pay", ["x".repeat(2000)])).rejects.toThrow("larger than 1000 bytes");
   await expect(realmClient(bank.url, { json })("b.pay")).rejects.toThrow("unauthenticated");
 });
 
@@ -106,21 +124,31 @@ test("error codes are kept, and private errors and stacks stay at home", async (
   answering({ ok: false, error: { code: "out_of_range", message: "too much", stack: "at bank.ts" } });
   expect((await shopNode()("pay")).error).toEqual({ code: "out_of_range", message: "too much" });
   answering({ ok: false, error: { code: "unknown", message: "password wrong", private: true } });
-  expect((await shopNode()("pay")).error).toEqual({ code: "internal", message: `internal error; request id ${requestId}` });
+  expect((await shopNode()("pay")).error).toEqual({
+    code: "internal",
+    message: `internal error; request id ${requestId}`,
+  });
 });
 
 test("a VerbRef names only what its sender could call", async () => {
   const errand = (...next) => JSON.stringify({ next });
   const outcome = await shopNode()("run", errand("s.open", "b.ping@bank"));
-  expect([runner.call.body, text(outcome.body)]).toEqual([errand("s.open@shop", "b.ping"), errand("s.open", "b.ping@bank")]);
+  expect([runner.call.body, text(outcome.body)]).toEqual([
+    errand("s.open@shop", "b.ping"),
+    errand("s.open", "b.ping@bank"),
+  ]);
 
   const direct = realmClient(bank.url, { token });
   for (const ref of ["b.inner", "b.inner@bank", "v.take@vault"]) {
-    expect(await direct("b.run", errand(ref))).toStartWith(`invalid_argument: request.next[0]: ${ref} is not a verb that`);
+    expect(await direct("b.run", errand(ref))).toStartWith(
+      `invalid_argument: request.next[0]: ${ref} is not a verb that`,
+    );
   }
   for (const ref of ["s.secret@shop", "v.take@vault"]) {
     answering(ok(errand(ref)));
-    expect((await shopNode()("run", errand())).error.message).toContain(`${ref} is not a verb that the realm bank may name`);
+    expect((await shopNode()("run", errand())).error.message).toContain(
+      `${ref} is not a verb that the realm bank may name`,
+    );
   }
 });
 
@@ -128,7 +156,11 @@ test("a grant is stored as a hash, and it and its end reach every node", async (
   const other = bankNode();
   const [first, second] = [await bank.admin.grant({ caller: "mall" }), await bank.admin.grant({ caller: "mall" })];
   expect(JSON.stringify(await records.list("realm-grants"))).not.toContain(first.token.slice(5));
-  const admits = (node, { token }) => realmClient(node.url, { token })("b.ping").then(() => true, () => false);
+  const admits = (node, { token }) =>
+    realmClient(node.url, { token })("b.ping").then(
+      () => true,
+      () => false,
+    );
   expect([await admits(bank, first), await admits(other, first)]).toEqual([true, true]);
 
   await bank.admin.revoke({ caller: "mall", id: first.grant.id });
@@ -155,5 +187,7 @@ test.each([
   ["answers too much", () => new Response("x".repeat(2000)), "resource_exhausted"],
 ])("a remote that %s fails the call", async (what, fetch, code) => {
   const deadline = Date.now() + (what === "is silent" ? 200 : 20_000);
-  expect((await shopNode({ "bank-realm-endpoint": serving(fetch).url })("pay", "{}", { deadline })).error.code).toBe(code);
+  expect((await shopNode({ "bank-realm-endpoint": serving(fetch).url })("pay", "{}", { deadline })).error.code).toBe(
+    code,
+  );
 });
