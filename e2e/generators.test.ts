@@ -36,7 +36,7 @@ describe("OpenAPI", () => {
     expect(
       parameters.map((parameter) => `${parameter.in} ${parameter.name}${parameter.required ? "" : "?"}`).join(),
     ).toBe(
-      "path owner,path page,path rest,query n,query tag?,header X-Tenant,header X-Flags?,header Idempotency-Key?,header Prefer?",
+      "path owner,path page,path rest,query n,query tag?,header X-Flags?,header X-Tenant,header Idempotency-Key?,header Prefer?",
     );
     expect(requestBody.content["application/json"].schema.required).toEqual(["when"]);
     expect(Object.keys(paths["/note-book/{owner}/{page}/notes"].post.responses)).toEqual(["200", "422", "default"]);

@@ -47,8 +47,7 @@ export class Ingress {
   #sites = new Map<string, RouteTable<Endpoint>>();
   #anyHost = new RouteTable<Endpoint>();
 
-  constructor(given: Omit<IngressOptions, "agents" | "records" | "secret"> & Partial<IngressOptions>) {
-    const options = given as IngressOptions;
+  constructor(options: IngressOptions) {
     this.#options = options;
     try {
       this.#server = Bun.serve({
@@ -79,8 +78,7 @@ export class Ingress {
     };
   }
 
-  route(given: RoutedRelease | RoutedRelease["modules"]): void {
-    const release = Array.isArray(given) ? { realm: "", modules: given, policy: {} } : given;
+  route(release: RoutedRelease): void {
     const mounts = Object.entries(this.#options.mounts ?? {}).map(([path, mount]) => [path, this.#mounted(mount)]);
     this.#serving = servingOf(this.#services, release);
     this.#sites = sitesOf(this.#serving, Object.fromEntries(mounts));

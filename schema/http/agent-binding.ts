@@ -1,3 +1,4 @@
+import { isHeaderName } from "../call-context.ts";
 import type { Agent, AgentMethod, Field } from "../model.ts";
 import { quote } from "../names.ts";
 import { parseRoutePattern } from "../route-pattern.ts";
@@ -43,7 +44,7 @@ export function bindEndpoint(
     else report(`${quote(pair)} is not a query variable`, "write key={parameter}");
   }
   for (const [header, name] of Object.entries(endpoint.headers ?? {})) {
-    if (/^[\w!#$%&'*+.^`|~-]+$/.test(header)) wanted.push(["header", header, name]);
+    if (isHeaderName(header)) wanted.push(["header", header, name]);
     else report(`${quote(header)} is not a header name`);
   }
 
