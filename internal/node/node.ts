@@ -8,6 +8,7 @@ import { assembleSchema } from "../artefact/assemble-schema.ts";
 import { backupRoutes } from "../backup/routes.ts";
 import type { Bind } from "../base/address.ts";
 import type { BuildState } from "../console/build-state.ts";
+import { hideSecretsFromConsole } from "../console/hide-secrets.ts";
 import { consolePage, type Page } from "../console/pages.ts";
 import { consoleService } from "../console/service.ts";
 import { Ingress } from "../ingress/ingress.ts";
@@ -103,7 +104,7 @@ export async function startNode(options: NodeOptions): Promise<Node> {
     ...options,
     // A body grows by a third as base64 in Connect's JSON.
     maxMessageBytes: Math.ceil(maxBodyBytes * 1.34) + 1024 * 1024,
-    interceptors: [explainErrors, sameRealm(controller)],
+    interceptors: [explainErrors, sameRealm(controller), hideSecretsFromConsole(core.settings.redact)],
     publicPage: consolePage,
     privatePage: (path) => (path === "/metrics" ? core.traces.metrics(durable.routes).then(metricsPage) : undefined),
     routes(routes) {
