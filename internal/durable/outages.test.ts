@@ -29,7 +29,6 @@ async function proxied(database, onChunk) {
 
 test("a database that is away fails callers clearly, and work goes on when it is back", async () => {
   const server = await embeddedServer();
-  afterTest(server.start);
   const gate = Promise.withResolvers();
   const engine = await start({ database: await server.freshDatabase() }, { "a.on": () => gate.promise });
   await engine.publish("a.t", "running");

@@ -1,5 +1,6 @@
 import type { PendingQuery, Row, Sql } from "postgres";
 import { keyBounds, type RecordStore } from "../records.ts";
+import { indexed, indexesOnly } from "./plans.ts";
 
 type Found = { key: string; value: string };
 
@@ -14,24 +15,30 @@ export function postgresRecords(sql: Sql): RecordStore {
 
   return {
     async get(space, keys) {
-      const rows = await sql<Found[]>`
-        select key, value from ftl_records where ${live(space)} and key = any(${keys}::text[])`;
+      const rows = await indexed(
+        sql,
+        sql<Found[]>`
+        select key, value from ftl_records where ${live(space)} and key = any(${keys}::text[])`,
+      );
       return new Map(rows.map(({ key, value }) => [key, value]));
     },
 
-    async list(space, listing = {}) {
+    list(space, listing = {}) {
       const { from, below } = keyBounds(listing);
-      const rows = await sql<Found[]>`
+      return indexed(
+        sql,
+        sql<Found[]>`
         select key, value from ftl_records
         where ${live(space)} and key >= ${from} and key < ${below} and key is distinct from ${listing.after ?? null}
-        order by key ${listing.descending ? sql`desc` : sql`asc`} limit ${listing.limit ?? null}`;
-      return [...rows];
+        order by key ${listing.descending ? sql`desc` : sql`asc`} limit ${listing.limit ?? null}`,
+      );
     },
 
     async write(space, { put = [], remove = [] }) {
       // One statement may not change a row twice, so only the last of a key's values goes.
       const rows = [...new Map(put.map((record) => [record.key, record])).values()];
       await sql.batch([
+        indexesOnly(sql),
         nextVersion(space),
         sql`delete from ftl_records where space = ${space} and key = any(${remove}::text[])`,
         sql`insert into ftl_records (space, key, expires_at, value)

@@ -1,6 +1,7 @@
 import { hostname } from "node:os";
 import type { Sql } from "postgres";
 import type { SessionStore } from "../sessions.ts";
+import { indexesOnly } from "./plans.ts";
 
 /** `client` is the application name on all of this node's connections. */
 export function postgresSessions(sql: Sql, client: string): SessionStore {
@@ -19,7 +20,8 @@ export function postgresSessions(sql: Sql, client: string): SessionStore {
       await sql`
         insert into ftl_sessions values (${id}, ${hostname()}, ${client}, now() + ${ttlMs} * interval '1 ms')
         on conflict (id) do update set expires_at = excluded.expires_at`;
-      const [, owned] = await sql.batch([
+      const [, , owned] = await sql.batch([
+        indexesOnly(sql),
         // A node that was paused inside a transaction still holds row locks that its successor needs.
         sql`
           with ended as (

@@ -1,6 +1,7 @@
 import type { ISql, PendingQuery, Row, Sql } from "postgres";
 import { systemCode } from "../../base/failure.ts";
 import type { Mailbox, MailboxStore, Scope, Writes } from "../mailboxes.ts";
+import { indexesOnly } from "./plans.ts";
 
 type Decide = Parameters<MailboxStore["transact"]>[1];
 
@@ -50,20 +51,19 @@ async function lock(sql: ISql, { sources, names, due, now }: Scope): Promise<{ m
   if (sources.length + names.length > 0) {
     reads.push(sql`
       select ${columns(sql)} from ftl_mailboxes
-      where name = any(${names}::text[]) or source = any(${sources}::text[]) order by name for update`);
+      where name = any(${names}::text[] || array(select name from ftl_mailboxes where source = any(${sources}::text[])))
+      order by name for update`);
   }
   for (const { queue, limit } of due) {
     reads.push(sql`
       select ${columns(sql)} from ftl_mailboxes where queue = ${queue} and due_at <= ${now} and owner is null
       order by due_at limit ${limit} for update skip locked`);
   }
-  const [, [settings], ...found] = await sql.batch([
+  const [, , [settings], ...found] = await sql.batch([
     sql`begin isolation level read committed`,
-    // The tables swing between empty and huge faster than statistics follow, so scans are ruled out.
+    indexesOnly(sql),
     sql<{ now: number }[]>`
       select (extract(epoch from clock_timestamp()) * 1000)::bigint as now,
-        set_config('enable_seqscan', 'off', true),
-        set_config('plan_cache_mode', 'force_generic_plan', true),
         set_config('idle_in_transaction_session_timeout', '4000', true),
         case current_setting('synchronous_commit') when 'off' then set_config('synchronous_commit', 'on', true) end`,
     ...reads,
@@ -72,8 +72,10 @@ async function lock(sql: ISql, { sources, names, due, now }: Scope): Promise<{ m
 }
 
 function write(sql: ISql, { created, updated, removed, appended, trimmed }: Writes): PendingQuery<Row[]>[] {
-  const rows = (mailboxes: Mailbox[]): PendingQuery<Row[]> => sql`
-    json_to_recordset(${asJson(mailboxes)}::text::json) as given (
+  const insert = (mailboxes: Mailbox[]): PendingQuery<Row[]> => sql`
+    insert into ftl_mailboxes (
+      name, queue, source, head, cursor, due_at, owner, status, updated_at, expires_at, trouble, state)
+    select * from json_to_recordset(${asJson(mailboxes)}::text::json) as given (
       name text, queue text, source text, head bigint, cursor bigint, "dueAt" bigint, owner text, status text,
       "updatedAt" bigint, "expiresAt" bigint, trouble text, state text)`;
   const statements: PendingQuery<Row[]>[] = [];
@@ -83,19 +85,14 @@ function write(sql: ISql, { created, updated, removed, appended, trimmed }: Writ
       sql`delete from ftl_messages where log = any(${removed}::text[])`,
     );
   }
-  if (created.length > 0) {
-    statements.push(sql`
-      insert into ftl_mailboxes (
-        name, queue, source, head, cursor, due_at, owner, status, updated_at, expires_at, trouble, state)
-      select * from ${rows(created)} order by name collate "C"`);
-  }
+  if (created.length > 0) statements.push(sql`${insert(created)} order by name collate "C"`);
   if (updated.length > 0) {
+    // The rows are locked, so each conflicts. Unlike an update's join, that leaves the planner no bad choice.
     statements.push(sql`
-      update ftl_mailboxes as box set head = given.head, cursor = given.cursor, due_at = "dueAt", owner = given.owner,
-        status = given.status, updated_at = "updatedAt", expires_at = "expiresAt", trouble = given.trouble,
-        state = given.state
-      from ${rows(updated)}
-      where box.name = given.name and box.name = any(${updated.map((box) => box.name)}::text[])`);
+      ${insert(updated)} on conflict (name) do update
+      set (head, cursor, due_at, owner, status, updated_at, expires_at, trouble, state) = (
+        excluded.head, excluded.cursor, excluded.due_at, excluded.owner, excluded.status, excluded.updated_at,
+        excluded.expires_at, excluded.trouble, excluded.state)`);
   }
   if (appended.length > 0) {
     statements.push(sql`
