@@ -1,0 +1,35 @@
+import { expect, test } from "bun:test";
+import { user } from "../fixtures/support/binary.ts";
+import { diary } from "../fixtures/support/diary.ts";
+import { tempDir } from "../fixtures/support/files.ts";
+import { newProject, startNode } from "../fixtures/support/node.ts";
+import { freshDatabase } from "../fixtures/support/postgres.ts";
+
+test("a running SQLite node's code and waiting work go on in PostgreSQL, with no project", async () => {
+  const notes = diary();
+  const source = `import { note } from "../lib/diary";
+//ftl:verb
+export async function remind(text: string): Promise<void> { note("reminded", text); }`;
+  const owner = await newProject({ ...notes.files, "app/app.ts": source });
+  const node = await startNode(owner);
+  const { id } = await owner.json(["call", "app.remind", "'milk'", "--async", "--delay", "1d"]);
+  const { tables } = await owner.json(["backup", "live.backup"]);
+  expect(tables).toMatchObject({ deployments: 1, mailboxes: 1, messages: 1 });
+  expect((await owner.run(["backup", "live.backup"])).stderr).toContain("Replace live.backup?");
+  await node.kill();
+  expect((await owner.run(["backup", "none.backup"])).stderr).toContain("no node answers");
+  expect((await owner.json(["backup", "stopped.backup", "--data-dir", ".ftl/data"])).tables).toMatchObject({
+    messages: 1,
+  });
+
+  const env = { FTL_DATABASE: await freshDatabase() };
+  const restored = await owner.run(["restore", "live.backup"], { env });
+  expect([restored.code, restored.stderr]).toEqual([0, expect.stringContaining("lacks the cluster key")]);
+  const operator = user(tempDir());
+  const { endpoint } = await startNode(operator, { args: ["serve"], env });
+  await operator.ok(["async", "retry", id, "--endpoint", endpoint]);
+  expect(await notes.wait("reminded")).toEqual(["milk"]);
+  expect((await operator.json(["backup", "again.backup", "--endpoint", endpoint])).tables).toMatchObject({
+    deployments: 1,
+  });
+});
