@@ -78,5 +78,7 @@ export function headerPair(text: string): { key: string; value: string } {
 export function verbRef(text: string): Ref {
   const ref = parseRef(text);
   if (!ref) throw new UsageError(`"${text}" does not name a verb`, "write it as MODULE.VERB; ftl ps lists them");
+  if (ref.realm !== undefined)
+    throw new UsageError(`${text} is in another realm`, "call it from a verb of yours, or in that realm's project");
   return ref;
 }
