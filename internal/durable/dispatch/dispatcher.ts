@@ -1,4 +1,5 @@
 import type { Log } from "../../base/log.ts";
+import { within } from "../../base/within.ts";
 import type { Mailbox, MailboxStore, Scope } from "../../store/mailboxes.ts";
 import type { Store } from "../../store/store.ts";
 import { Agenda } from "./agenda.ts";
@@ -78,7 +79,7 @@ export class Dispatcher {
     await within(stopGraceMs, this.#turns.ended());
     this.#turns.abandon();
     // If the store is away, the session runs out instead.
-    await within(handBackMs, this.#handBack(this.#loops));
+    await within(handBackMs, this.#handBack(this.#loops)).catch(() => {});
   }
 
   async #handBack(loops: (() => Promise<void>)[]): Promise<void> {
@@ -177,12 +178,4 @@ export class Dispatcher {
       this.#arm();
     };
   }
-}
-
-/** Waits for `work` to end, however it does, but no longer than `ms`. */
-async function within(ms: number, work: Promise<void>): Promise<void> {
-  const { promise, resolve } = Promise.withResolvers<void>();
-  const timer = setTimeout(resolve, ms);
-  await Promise.race([work.catch(() => {}), promise]);
-  clearTimeout(timer);
 }
