@@ -119,7 +119,7 @@ function carriesVerbRefs({ schema }: Artefact): boolean {
   return found;
 }
 
-function directoryOf(modules: Module[]): VerbDirectory {
+export function directoryOf(modules: Module[]): VerbDirectory {
   const entries = modules.flatMap((module) =>
     declsOf(module, "verb").map((verb) => [
       `${module.name}.${verb.name}`,
