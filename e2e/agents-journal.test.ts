@@ -42,14 +42,16 @@ export class Flow extends BaseAgent {
     process.exit(1);
   }
 
-  //ftl:timeout 800ms
+  //ftl:timeout 900ms
   async hook(timeout: string, early: boolean = false): Promise<string[]> {
     const hook = await createWebhook<{ status: string }>();
     await step("tell", async () => {
       note(this.id, hook.url);
       if (early) await fetch(hook.url, { method: "POST", body: '{"status":"early"}' });
     });
+    console.log("before the wait of", this.id);
     const payload = await hook.wait({ timeout });
+    console.log("after the wait of", this.id);
     return [payload.json().status, String(payload.bytes.length), payload.headers["x-signature"] ?? ""];
   }
   async nested(): Promise<string[]> { return Flow.get("inner").hook("1h"); }
@@ -115,6 +117,8 @@ test.concurrent("a webhook takes one POST, and the wait for it is not timed", as
   expect(await status(url, '{"status":"paid"}', { "X-Signature": "s" })).toBe(204);
   expect(await result).toEqual(["paid", "17", "s"]);
   expect([await status(url, '{"status":"paid"}'), await status(url, '{"status":"other"}')]).toEqual([204, 410]);
+  await node.logged("after the wait of w");
+  expect(node.log().match(/before the wait of w/g)).toHaveLength(1);
 });
 
 test.concurrent("a webhook may be called before the wait", async () => {

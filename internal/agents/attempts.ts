@@ -57,10 +57,12 @@ export class Attempts {
 
     const id = String(++this.#count);
     const { seed, startedAt } = run;
+    // After a suspension, even what follows the last entry has run before.
+    const replayed = journal.length + (begun?.seen === journal.length ? 1 : 0);
     const call = callFor(ticket, {
       identity: ticket.key,
       state: mailbox.state ?? undefined,
-      run: { id, seed, startedAt, journal },
+      run: { id, seed, startedAt, journal, replayed },
     });
     call.background = true;
     call.isolated = isolated;
@@ -167,6 +169,7 @@ function suspend(
       mailbox.dueAt = canGoOn ? draft.now : earliest(waits);
       editBegun(mailbox, run.ticket.id, (begun) => {
         begun.spentMs += Math.max(spentMs, 0);
+        begun.seen = seen;
         begun.waitingFor = waits.map(({ what }) => what);
       });
       // Over a long life, crashes that were its neighbours' doing must not add up against it.

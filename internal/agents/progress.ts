@@ -16,6 +16,8 @@ export interface Begun {
   awaits: Record<string, string>;
   /** The operations that it was last suspended on. */
   waitingFor?: string[];
+  /** How many entries its code had been given by then. */
+  seen?: number;
 }
 
 /** How far an agent's first message has come. It is kept as the mailbox's `trouble`, and ends with that message. */

@@ -11,6 +11,8 @@ export class RunningCall implements Invocation {
   finished = false;
   /** An agent invocation's deadline moves while it waits, so its calls do not inherit it. */
   pausable = false;
+  /** An agent's code is going over what it has done before, and has logged before. */
+  replaying = false;
   onFinish: ((succeeded: boolean) => void) | undefined;
   #abort: AbortController | undefined;
 

@@ -4,7 +4,7 @@ import type { NodeLink } from "./node-link.ts";
 
 export function logApi(link: NodeLink): typeof log {
   const at = (level: Level) => (message: string, fields?: Record<string, unknown>) =>
-    link.log({ level, message: String(message), fields: fields && plainFields(fields) });
+    write(link, { level, message: String(message), fields: fields && plainFields(fields) });
   return { debug: at("debug"), info: at("info"), warn: at("warn"), error: at("error") };
 }
 
@@ -15,9 +15,13 @@ export function captureConsole(link: NodeLink): void {
     console[method as keyof typeof methods] = (...parts: unknown[]): void => {
       // Loaded on first use: most runners never need it, and it is a fair part of an idle one's memory.
       const { format } = process.getBuiltinModule("node:util");
-      link.log({ level, message: format(...parts) });
+      write(link, { level, message: format(...parts) });
     };
   }
+}
+
+function write(link: NodeLink, entry: Parameters<NodeLink["log"]>[0]): void {
+  if (!link.current.getStore()?.replaying) link.log(entry);
 }
 
 /** A snapshot that JSON can carry. Logging never throws, whatever it is given. */

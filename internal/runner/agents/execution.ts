@@ -53,6 +53,7 @@ export class Execution {
   /** Leases and quotas, by id. An invocation stays in memory while it has one. */
   readonly #holds = new Set<string>();
   readonly #run: string;
+  readonly #replayed: number;
   readonly #call: RunningCall;
   readonly #link: NodeLink;
   readonly #all: Executions;
@@ -74,6 +75,8 @@ export class Execution {
     this.now = run.startedAt;
     this.seed = run.seed;
     this.#run = run.id;
+    this.#replayed = run.replayed;
+    call.replaying = run.replayed > 0;
     this.#call = call;
     this.#link = link;
     this.#all = all;
@@ -138,6 +141,7 @@ export class Execution {
     if (!open) return;
     this.#open.delete(entry.op);
     this.#entries[this.#given++] = { op: entry.op, what: entry.what, at: entry.at };
+    this.#call.replaying = this.#given < this.#replayed;
     this.now = Math.max(this.now, entry.at);
     open.resolve(entry);
     this.#schedule();

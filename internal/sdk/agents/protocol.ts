@@ -54,7 +54,14 @@ export interface AgentContext {
   /** The saved fields. */
   state?: string;
   /** Absent for a call that is not journalled: a read-only or a phantom one. */
-  run?: { id: string; seed: string; startedAt: number; journal: string[] };
+  run?: {
+    id: string;
+    seed: string;
+    startedAt: number;
+    journal: string[];
+    /** The code does nothing new until it has been given this many entries. */
+    replayed: number;
+  };
 }
 
 export interface AgentEffects {
