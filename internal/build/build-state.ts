@@ -12,7 +12,7 @@ import { sweep } from "./atomic.ts";
 import { buildFolder, intactModule } from "./built-module.ts";
 import { type Attempt, BuildCache } from "./cache.ts";
 import { BuildCommands } from "./commands.ts";
-import { editorStubsFolder, writeEditorTypes } from "./editor-types.ts";
+import { editorStubsFolder, testingStub, writeEditorStub, writeEditorTypes } from "./editor-types.ts";
 import { Layout } from "./layout.ts";
 import { type ModulePlan, planModule } from "./module-plan.ts";
 import { RealmApis } from "./realm-apis.ts";
@@ -66,8 +66,9 @@ export class BuildState {
     if (this.dryRun) return;
     writeEditorTypes(this.root);
     for (const folder of [buildFolder(this.root), this.#cache.folder, editorStubsFolder(this.root)]) {
-      sweep(folder, (name) => name.startsWith("@") || this.layout.modules.has(name.replace(/\..*/, "")));
+      sweep(folder, (name) => /^(@|testing\.)/.test(name) || this.layout.modules.has(name.replace(/\..*/, "")));
     }
+    writeEditorStub(this.root, "testing", testingStub);
   }
 
   realms(): RealmApis {

@@ -143,7 +143,7 @@ export class Builder {
   }
 
   #publish(
-    { manifest, schema }: NonNullable<Attempt["built"]>,
+    { manifest, schema, code }: NonNullable<Attempt["built"]>,
     apis: Walk["apis"],
   ): { module: GoodModule; api: ModuleApi } {
     const exports = exportedPart(schema);
@@ -151,7 +151,10 @@ export class Builder {
     if (!this.#state.dryRun) writeEditorStub(this.#state.root, schema.name, stub);
     const named = exports.decls.flatMap(refsOf).map((ref) => apis.get(importName(ref))?.digest);
     const digest = digestOf(JSON.stringify([exports, named]));
-    return { module: { name: schema.name, manifest, schema: normalizeModule(schema) }, api: { exports, stub, digest } };
+    return {
+      module: { name: schema.name, manifest, schema: normalizeModule(schema), code },
+      api: { exports, stub, digest },
+    };
   }
 
   /** Modules that are good alone can still clash, as two with one route do. */
@@ -176,6 +179,12 @@ export class Builder {
   /** What is wrong with depending on something that is not one of the project's modules. */
   #outsider({ module, pos }: Dependency): Diagnostic | undefined {
     if (module.startsWith("@")) return this.#state.realms().problemWith({ module, pos });
+    if (module === "testing")
+      return {
+        message: 'only tests may import "ftl/testing"',
+        pos,
+        hint: "name the file *.test.ts, or keep it outside the modules",
+      };
     return { message: `there is no module ${module}`, pos, hint: this.#suggest(module) };
   }
 

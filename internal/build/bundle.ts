@@ -96,7 +96,7 @@ export async function bundle(
   return { files, inputs: inputs.filter((path) => path !== entry), diagnostics };
 }
 
-function entrySource({ verbs, agents, resourceFiles }: Extraction): string {
+export function entrySource({ verbs, agents, resourceFiles }: Extraction): string {
   const quote = JSON.stringify;
   const table = (kind: string, entries: Entry[]): string[] => [
     ...entries.map(

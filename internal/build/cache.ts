@@ -8,6 +8,7 @@ import { replaceFile } from "../base/write-file.ts";
 import type { Dependency } from "../extract/extract.ts";
 import { readIfPresent } from "./atomic.ts";
 import { listFiles } from "./layout.ts";
+import type { SourceCode } from "./result.ts";
 
 const cacheVersion = 1;
 
@@ -24,7 +25,7 @@ export interface Attempt {
   against: string[];
   diagnostics: Diagnostic[];
   /** `schema` has positions. */
-  built?: { manifest: string; schema: Module };
+  built?: { manifest: string; schema: Module; code?: SourceCode };
 }
 
 /** The last good attempt of each module. An entry that another binary wrote, or that is damaged, is a miss. */

@@ -11,6 +11,8 @@ const platformFolder = `${typesFolder}/platform`;
 const stampFile = "stamp";
 const emptyTsconfigFile = "empty-tsconfig.json";
 
+export const testingStub = `export * from "../platform/${sdkFolder}/testing";\n`;
+
 /** The tsconfig.json of a new project. */
 export function defaultTsconfig(): string {
   const platform = `./${platformFolder}`;

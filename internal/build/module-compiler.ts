@@ -12,7 +12,7 @@ import { positionIn } from "../extract/scope.ts";
 import type { Snapshot } from "../extract/snapshot.ts";
 import { writeArtefact } from "./artefact-folder.ts";
 import type { BuildTarget } from "./build-state.ts";
-import { bundle } from "./bundle.ts";
+import { bundle, entrySource } from "./bundle.ts";
 import type { Attempt } from "./cache.ts";
 import { emptyTsconfig } from "./editor-types.ts";
 import type { Layout } from "./layout.ts";
@@ -106,7 +106,8 @@ export class ModuleCompiler {
       ...files,
       [schemaFile, JSON.stringify(schema)],
     ]);
-    return attempt({ manifest: writeArtefact(this.#project, plan, all), schema: module });
+    const code = { entry: entrySource(extraction), edited: Object.fromEntries(extraction.editedSources) };
+    return attempt({ manifest: writeArtefact(this.#project, plan, all), schema: module, code });
   }
 
   /** Parses what the module needs, and with `check` runs the checker too, all for nothing but a quicker next build. */

@@ -1,12 +1,22 @@
 import type { Diagnostic } from "../../schema/diagnostic.ts";
 import type { Module } from "../../schema/model.ts";
 
+/** What it takes to run a module from its files, as its tests do. */
+export interface SourceCode {
+  /** Exports what the bundle does. */
+  entry: string;
+  /** What to run in place of these files. */
+  edited: Record<string, string>;
+}
+
 export interface GoodModule {
   name: string;
   /** The digest of its manifest. */
   manifest: string;
   /** Normalised. */
   schema: Module;
+  /** A dry run has none. */
+  code: SourceCode | undefined;
 }
 
 export interface BuildResult {
