@@ -125,7 +125,7 @@ function Instance({ id, onDeleted }: { id: { agent: string; key: string }; onDel
   return (
     <Loaded from={details}>
       {({ state, invocations }) => (
-        <div className="pair">
+        <div className="pair short">
           <Card
             title={`State of ${visible(id.key.slice(1, -1))}`}
             actions={

@@ -79,7 +79,7 @@ function Trace({ trace, place }: { trace: GetTraceResponse; place: Place }) {
                     <span className="bar" style={{ left: `${offset * 100}%`, width: `${width * 100}%` }} />
                     {logs
                       .get(span.spanId)
-                      ?.slice(0, 20)
+                      ?.slice(0, Math.min(20, Math.floor(width * 40)))
                       .map(({ time }) => (
                         <i
                           key={time}

@@ -102,7 +102,7 @@ function Details({ id }: { id: string }) {
     <Loaded from={details}>
       {({ call, request, requestId }) =>
         call && (
-          <div className="pair">
+          <div className="pair short">
             <Card title={call.verb}>
               <Facts
                 of={{
