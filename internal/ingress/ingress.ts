@@ -22,7 +22,8 @@ import { idleTimeoutSeconds } from "./verb-endpoint.ts";
 export type Mount = (request: Request, trace: string | undefined) => Promise<Response>;
 
 export interface IngressOptions extends SchemeOptions {
-  bind: Bind;
+  /** With none it opens no port, and is reached only through `handle`. */
+  bind: Bind | undefined;
   /** Where the public reaches the port, if not at its own address. */
   publicUrl?: string | undefined;
   allowOrigins: string[];
@@ -41,7 +42,7 @@ export interface IngressOptions extends SchemeOptions {
 export class Ingress {
   readonly url: string;
   readonly #options: IngressOptions;
-  readonly #server: Server<undefined>;
+  readonly #server: Server<undefined> | undefined;
   readonly #services: Services;
   #serving: Serving | undefined;
   #sites = new Map<string, RouteTable<Endpoint>>();
@@ -49,22 +50,9 @@ export class Ingress {
 
   constructor(options: IngressOptions) {
     this.#options = options;
-    try {
-      this.#server = Bun.serve({
-        hostname: options.bind.host,
-        port: options.bind.port,
-        development: false,
-        reusePort: false,
-        idleTimeout: idleTimeoutSeconds,
-        // BodyBudget holds the limit, so that a refusal is JSON and has its CORS headers.
-        maxRequestBodySize: Number.MAX_SAFE_INTEGER,
-        fetch: (request) => this.#handle(request),
-        error: (error) => this.#failed(error, crypto.randomUUID()),
-      });
-    } catch (error) {
-      throw listenFailure(error, options.bind);
-    }
-    this.url = localUrl(options.bind.host, this.#server.port ?? options.bind.port);
+    const { bind } = options;
+    this.#server = bind && this.#listen(bind);
+    this.url = bind ? localUrl(bind.host, this.#server?.port ?? bind.port) : "http://localhost";
     const { invoke, agents, log, allowOrigins, maxBodyBytes, publicUrl = this.url } = options;
     this.#services = {
       invoke,
@@ -74,7 +62,7 @@ export class Ingress {
       nodeUrl: publicUrl,
       bodies: new BodyBudget(maxBodyBytes),
       schemes: new Schemes(options),
-      hold: (request) => this.#server.timeout(request, 0),
+      hold: (request) => this.#server?.timeout(request, 0),
     };
   }
 
@@ -98,12 +86,32 @@ export class Ingress {
 
   /** Stops accepting, and lets requests under way finish for up to `graceMs`. */
   async stop(graceMs: number): Promise<void> {
-    void this.#server.stop();
-    await drained(graceMs, () => this.#server.pendingRequests);
-    await within(100, this.#server.stop(true));
+    const server = this.#server;
+    if (!server) return;
+    void server.stop();
+    await drained(graceMs, () => server.pendingRequests);
+    await within(100, server.stop(true));
   }
 
-  async #handle(request: Request): Promise<Response> {
+  #listen(bind: Bind): Server<undefined> {
+    try {
+      return Bun.serve({
+        hostname: bind.host,
+        port: bind.port,
+        development: false,
+        reusePort: false,
+        idleTimeout: idleTimeoutSeconds,
+        // BodyBudget holds the limit, so that a refusal is JSON and has its CORS headers.
+        maxRequestBodySize: Number.MAX_SAFE_INTEGER,
+        fetch: (request) => this.handle(request),
+        error: (error) => this.#failed(error, crypto.randomUUID()),
+      });
+    } catch (error) {
+      throw listenFailure(error, bind);
+    }
+  }
+
+  async handle(request: Request): Promise<Response> {
     const { url, method } = request;
     const requestId = crypto.randomUUID();
     // Without a Host header the URL is only a path.
