@@ -1,6 +1,7 @@
+import { mkdirSync, writeFileSync } from "node:fs";
+import { dirname } from "node:path";
 import { defaultIngressBind } from "../../internal/base/address.ts";
 import { Failure, messageOf } from "../../internal/base/failure.ts";
-import { replaceFile } from "../../internal/base/write-file.ts";
 import { profileFields } from "../../internal/project/stored-profile.ts";
 import { type Api, domainsAt, httpDomains } from "../../schema/http/domains.ts";
 import { type HttpDomain, hostOf } from "../../schema/http/policy.ts";
@@ -50,7 +51,9 @@ export function emit(text: string, file: string | undefined, out: Output): void 
     return;
   }
   try {
-    replaceFile(file, text, { unlocked: true });
+    // In place and not by a rename, since the name may be a link or a device.
+    mkdirSync(dirname(file), { recursive: true });
+    writeFileSync(file, text);
   } catch (error) {
     throw new Failure(`cannot write ${file}: ${messageOf(error)}`);
   }
