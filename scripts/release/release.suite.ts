@@ -65,13 +65,18 @@ const sources = {
 describe.each(Object.keys(sources))("npm installs a working ftl from a %s", (kind) => {
   test("globally", async () => {
     const prefix = tempDir();
-    await $`npm install --global --prefix ${prefix} ${await sources[kind]()}`.cwd(prefix).env(env).quiet();
+    // Without --install-links, npm links its own temporary clone into the global folder, and then deletes the clone.
+    const flags = ["--global", "--prefix", prefix, ...(kind === "git URL" ? ["--install-links"] : [])];
+    await $`npm install ${flags} ${await sources[kind]()}`.cwd(prefix).env(env).quiet();
     await expectWorking(join(prefix, "bin/ftl"));
+    // Here, because removing all the installs at the end can outlast a hook's time.
+    await $`rm -rf ${prefix}`;
   });
 
   test("into a project, without install scripts", async () => {
     const project = tempDir({ "package.json": "{}" });
     await $`npm install --save-dev --ignore-scripts ${await sources[kind]()}`.cwd(project).env(env).quiet();
     await expectWorking(join(project, "node_modules/.bin/ftl"), project);
+    await $`rm -rf ${project}`;
   });
 });
