@@ -185,6 +185,20 @@ test("the call context follows all that a request causes, and credentials are st
   expect(["r-1", "hush-", token].map((text) => written.includes(text))).toEqual([true, false, false]);
 });
 
+test("both realms record one trace, without credentials", async () => {
+  const id = (await post("/pay", { cents: 5 })).headers.get("ftl-request-id");
+  const traces = await Promise.all([shop, bank].map((owner) => until(() => owner.ok(["trace", id, "--json"]))));
+  const [ours, theirs] = traces.map((trace) => /"traceId": "(\w+)"/.exec(trace)[1]);
+  expect(theirs).toBe(ours);
+  expect(["hush-", token].filter((text) => traces.join().includes(text))).toEqual([]);
+});
+
+test("ftl call sends a header, unless it has a line break", async () => {
+  const call = (header) => shop.run(["call", "balance.pay", '{"cents":1}', "-H", header]);
+  const [plain, broken] = await Promise.all([call("x-request-ID: r-2"), call("X-Request-ID: a\nb: c")]);
+  expect([JSON.parse(plain.stdout).seen[0], broken.stderr]).toEqual(["r-2", expect.stringContaining("line break")]);
+});
+
 test("a verb that the bank did not export to realms cannot be reached", async () => {
   expect(await realmClient(bankNode.ingress, { token })("balance.audit")).toStartWith("not_found");
   await expect(realmClient(bankNode.ingress)("balance.withdraw")).rejects.toThrow("unauthenticated");

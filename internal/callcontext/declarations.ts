@@ -11,7 +11,7 @@ import { editFile } from "./edit-file.ts";
 import { withHeaders } from "./header-lists.ts";
 
 export const levels = ["verb", "module", "realm"] as const;
-export type Level = (typeof levels)[number];
+type Level = (typeof levels)[number];
 
 /** A place where call-context headers are, or can be, declared. */
 export interface Declaration {

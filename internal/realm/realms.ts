@@ -1,7 +1,6 @@
 import type { ConnectRouter } from "@connectrpc/connect";
 import { RealmService } from "../../schema/proto/xyz/block/ftl/v1/realm_pb.ts";
 import { messageOf } from "../base/failure.ts";
-import type { Log } from "../base/log.ts";
 import type { Invoke } from "../router/call.ts";
 import type { RecordStore } from "../store/records.ts";
 import { Catalog, type DeployedModule } from "./calls/catalog.ts";
@@ -14,7 +13,6 @@ import { Grants } from "./grants.ts";
 export interface RealmsOptions extends OutboundOptions {
   records: RecordStore;
   invoke: Invoke;
-  log: Log;
 }
 
 export interface Realms {

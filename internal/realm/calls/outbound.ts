@@ -1,6 +1,7 @@
 import { FtlError } from "../../../schema/errors.ts";
 import { refKey } from "../../../schema/model.ts";
 import { messageOf } from "../../base/failure.ts";
+import type { Log } from "../../base/log.ts";
 import type { Call, Outcome } from "../../router/call.ts";
 import { arriving, leaving } from "./border.ts";
 import type { Catalog } from "./catalog.ts";
@@ -11,6 +12,7 @@ export interface OutboundOptions {
   /** A global config value or secret, as text. */
   setting(kind: "config" | "secret", name: string): Promise<string | undefined>;
   maxBodyBytes: number;
+  log: Log;
 }
 
 /** Calls the verbs of other realms. */
@@ -54,11 +56,14 @@ export class Outbound {
   }
 
   async #locate(realm: string): Promise<Remote> {
-    const { setting, maxBodyBytes } = this.options;
+    const { setting, maxBodyBytes, log } = this.options;
     const [endpointName, tokenName] = [`${realm}-realm-endpoint`, `${realm}-realm-token`];
     const [endpoint, secret] = await Promise.all([setting("config", endpointName), setting("secret", tokenName)]).catch(
       (error: unknown) => {
-        throw new FtlError("unavailable", `the settings of the realm ${realm} cannot be read: ${messageOf(error)}`);
+        // A provider's message is for the operator: a verb may pass ours on to the public.
+        const message = `the settings of the realm ${realm} cannot be read`;
+        log({ level: "error", message: `${message}: ${messageOf(error)}` });
+        throw new FtlError("unavailable", message);
       },
     );
     const url = URL.parse(endpoint ?? "");

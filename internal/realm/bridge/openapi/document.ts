@@ -30,7 +30,7 @@ export class OpenApiDocument {
   constructor(path: string) {
     const source = readSource(path, relative(".", path));
     if (!source) throw new Failure(`${path} does not exist`);
-    this.root = nodeOf(/^\s*\{/.test(source.text) ? parseJson(source) : parseYaml(source));
+    this.root = nodeOf(/\.json$/i.test(path) ? parseJson(source) : parseYaml(source));
     const { openapi, swagger } = this.root;
     if (swagger !== undefined) throw new Failure(`${source.label} is Swagger 2`, "convert it to OpenAPI 3 first");
     // YAML reads an unquoted 3.0 as the number 3.

@@ -13,7 +13,10 @@ const textOf = ({ after }) =>
     .replace(/^ *\/\/.*\n/gm, "")
     .replaceAll("export realm ", "")
     .replace(/\s+/g, " ");
-const fromText = (text) => imported({ openapi: join(tempDir({ "api.json": text }), "api.json") });
+function fromText(text) {
+  const name = text.startsWith("{") ? "api.json" : "api.yaml";
+  return imported({ openapi: join(tempDir({ [name]: text }), name) });
+}
 
 let pets;
 let server;
@@ -141,7 +144,7 @@ test.each([
   ['{"swagger":"2.0"}', "is Swagger 2"],
   ['{"openapi":"4.0.0"}', 'its version is "4.0.0"'],
   ['{"openapi":"3.1.0",\n}', "api.json:1: invalid JSON"],
-  ["openapi: 3.1.0\npaths: [\n  a: b: c", "api.json:3: invalid YAML"],
+  ["openapi: 3.1.0\npaths: [\n  a: b: c", "api.yaml:3: invalid YAML"],
   ["openapi: 3.0\npaths: {}", "nothing that can become a verb"],
 ])("%j is refused", async (text, message) => {
   await expect(fromText(text)).rejects.toThrow(message);
