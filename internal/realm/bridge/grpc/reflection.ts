@@ -78,7 +78,7 @@ async function fetchFiles(
   const collect = async (question: Question): Promise<void> => {
     for (const bytes of (await ask(question)).files?.encoded ?? []) {
       const file = fromBinary(FileDescriptorProtoSchema, bytes);
-      forgetJsonNames(file.messageType);
+      resetJsonNames(file.messageType);
       if (!files.has(file.name)) files.set(file.name, file);
     }
     if (files.size > maxFiles) throw new Error(`they span more than ${maxFiles} files`);
@@ -91,10 +91,10 @@ async function fetchFiles(
 }
 
 /** protobuf.js would name fields by them here, but not when it reads the same API from files. */
-function forgetJsonNames(messages: DescriptorProto[]): void {
+function resetJsonNames(messages: DescriptorProto[]): void {
   for (const { field, nestedType } of messages) {
-    for (const each of field) each.jsonName = "";
-    forgetJsonNames(nestedType);
+    for (const each of field) each.jsonName = protobuf.util.camelCase(each.name);
+    resetJsonNames(nestedType);
   }
 }
 
