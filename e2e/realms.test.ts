@@ -37,8 +37,9 @@ import { bounce as bankBounce, withdraw } from "ftl/@bank/balance";
 import { delete as erase, post, whoami } from "ftl/@books/ledger";
 
 const seen: Record<string, (string | null)[]> = {};
+// Only the ends of values, since ftl dev traces response bodies.
 function note(place: string): void {
-  seen[place] = ["x-request-id", "authorization", "cookie"].map((name) => callContext.get(name) ?? null);
+  seen[place] = ["x-request-id", "authorization", "cookie"].map((name) => callContext.get(name)?.slice(-5) ?? null);
 }
 const events = topic<string>("events");
 subscription(events, "all", { from: "beginning" });
@@ -174,14 +175,16 @@ test("the call context follows all that a request causes, and credentials are st
     () => shopNode.log(),
   );
   expect(await shopNode.call("balance.report")).toEqual({
-    ingress: ["r-1", credentials.authorization, credentials.cookie],
+    ingress: ["r-1", "token", "kie=1"],
     ...{ event: stored, async: stored, callback: stored, fsm: stored, agent: stored },
     realm: ["r-1", null],
   });
   const state = [shop, bank].flatMap(({ cwd }) => [
     ...new Bun.Glob("**/*.{db,sqlite}*").scanSync({ cwd: join(cwd, ".ftl"), absolute: true }),
   ]);
-  const written = state.map((file) => readFileSync(file, "latin1")).join() + shopNode.log() + bankNode.log();
+  const onDisk = () => state.map((file) => readFileSync(file, "latin1")).join();
+  await until(() => onDisk().includes("balance.report"), "the traces to be stored");
+  const written = onDisk() + shopNode.log() + bankNode.log();
   expect(["r-1", "hush-", token].map((text) => written.includes(text))).toEqual([true, false, false]);
 });
 
