@@ -1,0 +1,163 @@
+import { beforeAll, expect, test } from "bun:test";
+import { newPage } from "../fixtures/support/browser.ts";
+import { afterTest } from "../fixtures/support/cleanup.ts";
+import { adminToken, startServer } from "../fixtures/support/cluster.ts";
+import { writeFiles } from "../fixtures/support/files.ts";
+import { startNode } from "../fixtures/support/node.ts";
+import { apiKey, hostile, tracedProject } from "../fixtures/support/traced-app.ts";
+
+let owner;
+let node;
+
+beforeAll(async () => {
+  owner = await tracedProject();
+  node = await startNode(owner, { shared: true });
+}, 60_000);
+
+/** The test fails if the page throws, breaks its security policy, raises an alert or asks another origin for anything. */
+async function open(place, { endpoint } = node) {
+  const page = await newPage();
+  const faults = [];
+  page.on("pageerror", (error) => faults.push(error.message));
+  page.on("console", (message) => /Content Security|Trusted/.test(message.text()) && faults.push(message.text()));
+  page.on(
+    "request",
+    (request) => /^https?:/.test(request.url()) && !request.url().startsWith(endpoint) && faults.push(request.url()),
+  );
+  page.on("dialog", (dialog) => {
+    if (dialog.type() !== "confirm") faults.push(dialog.message());
+    return dialog.accept();
+  });
+  afterTest(() => expect(faults).toEqual([]));
+  await page.goto(`${endpoint}/#/${place}`);
+  const go = (to) => page.goto(`${endpoint}/#/${to}`);
+  const sees = (text, within = "main") => page.locator(within).getByText(text).first().waitFor();
+  const press = (name, scope = page) => scope.getByRole("button", { name }).click();
+  return { page, go, sees, press };
+}
+
+test("calls a verb from its prefilled request, and follows its trace across a topic", async () => {
+  const { page, sees, press } = await open("");
+  await page.locator(".diagram").getByText("orders", { exact: true }).click();
+  await page.locator("article", { hasText: "place(" }).getByRole("link", { name: "Call" }).click();
+  const body = page.getByLabel("Body");
+  expect(JSON.parse(await body.inputValue())).toEqual({ sku: "sku", quantity: 1, password: "password" });
+  await body.fill('{"sku": "teapot", "quantity": 2}');
+  await press("Send");
+  await sees('"accepted": "teapot"');
+
+  await page.getByRole("link", { name: "View trace" }).click();
+  await press(/subscription mail\.confirm/);
+  expect(await page.locator(".waterfall .name").allTextContents()).toEqual([
+    "orders.place",
+    "orders.placed",
+    "mail.confirm",
+  ]);
+  await sees("mailed teapot");
+  await page.reload();
+  await sees("mail.mailing", "aside");
+  await sees('"quantity": 2', "aside");
+});
+
+test("calls a route and an agent, and never shows a secret", async () => {
+  const { page, go, sees, press } = await open(`call/${encodeURIComponent("POST /login/{resetToken}")}`);
+  await press("Send");
+  await sees("hello Ada");
+  await sees('"key": "[redacted]"');
+  await go("call/orders.Cart.add");
+  await page.getByLabel("Key").fill('["blue"]');
+  await page.getByLabel("Body").fill('{"count": 7}');
+  await page.keyboard.press("Control+Enter");
+  await sees("View trace");
+  await go("agents");
+  await page.getByRole("link", { name: '"blue"' }).click();
+  await sees('"items": 7');
+  await go("settings");
+  await sees("orders.apiKey");
+  expect(await page.content()).not.toContain(apiKey);
+});
+
+test("shows markup and escapes in a log line, a payload, an error and a doc comment as text", async () => {
+  const response = await node.post("/orders", { sku: hostile, quantity: 0 });
+  await node.post("/orders", { sku: hostile, quantity: 1 });
+  const { page, go, sees } = await open("logs");
+  await sees("placing <img src=x onerror=alert(1)>\\x1b[2J");
+  await go(`traces/${response.headers.get("ftl-request-id")}`);
+  await sees("no <img src=x onerror=alert(1)>\\x1b[2J ordered", "aside");
+  await sees('"sku": "<img src=x onerror=alert(1)>\\u001b[2J"', "aside");
+  await go("modules/orders/place");
+  await sees("Takes an order <script>alert(1)</script>");
+  expect(await page.locator("main :is(img, script)").count()).toBe(0);
+  expect((await fetch(node.endpoint)).headers.get("content-security-policy")).toStartWith("default-src 'none'");
+});
+
+test("retries one failed event and cancels another", async () => {
+  for (const sku of ["fragile vase", "fragile jug"])
+    await node.post("/orders", { sku, quantity: 1, password: "hunter2" });
+  const { page, go, sees, press } = await open("work");
+  const row = (text) => page.getByRole("row").filter({ hasText: text });
+  await row("cannot mail fragile jug").getByRole("link").click();
+  await sees('"password": "[redacted]"');
+  await press("Cancel", row("fragile jug"));
+  await node.call("mail.mend");
+  await press("Retry", row("cannot mail fragile vase"));
+  await sees("Nothing has failed");
+  await go("logs?source=mail");
+  await sees("mailed fragile vase");
+  expect(await page.getByText("mailed fragile jug").count()).toBe(0);
+});
+
+test("is driven from the keyboard, keeps its filters in the address, and shows new work live", async () => {
+  const { page, sees } = await open("subscriptions");
+  const type = async (...keys) => {
+    for (const key of keys) await page.keyboard.press(key);
+  };
+  await sees("mail.mailing");
+  await type("g", "t");
+  await sees("The latest work");
+  await type("/");
+  await page.keyboard.type("checkouts");
+  await sees("Nothing matches");
+  expect(page.url()).toEndWith("#/timeline?q=checkouts");
+  await node.post("/checkouts/k1", {});
+  await sees("POST /checkouts/k1");
+  await type("Escape", "j", "Enter");
+  await sees("orders.paid", ".waterfall");
+
+  await type("Control+k");
+  await page.getByRole("textbox", { name: "Jump to" }).fill("state mach");
+  await type("Enter");
+  await sees("invoiced", ".diagram");
+  await page.getByRole("link", { name: "k1" }).click();
+  await page.locator(".vertex.good", { hasText: "paid" }).waitFor();
+  await type("g", "r");
+  await sees("0 0 1 1 *");
+  await type("g", "d");
+  await sees("serving");
+});
+
+test("shows a build error as it happens, and the new schema once it is mended", async () => {
+  const { page, sees } = await open("modules/mail");
+  await sees("confirm");
+  writeFiles(owner.cwd, { "mail/extra.ts": "//ftl:verb\nexport const extra = (): number => 'one';" });
+  await sees("mail/extra.ts:2:", ".banner");
+  writeFiles(owner.cwd, { "mail/extra.ts": "//ftl:verb\nexport const extra = (): number => 1;" });
+  await sees("extra");
+  await page.locator(".banner").waitFor({ state: "detached" });
+});
+
+test("asks a remote cluster's visitor for the token, and says what to do with an empty one", async () => {
+  const server = await startServer();
+  expect((await fetch(`${server.endpoint}/metrics`)).status).toBe(401);
+  const { page, sees, press } = await open("", server);
+  await page.getByLabel("Token").fill("wrong");
+  await press("Sign in");
+  await sees("does not accept this token");
+  await page.getByLabel("Token").fill(adminToken);
+  await press("Sign in");
+  await sees("No modules run yet");
+  await server.kill();
+  await sees("The node does not answer", ".banner");
+  await press("Sign out");
+  expect(await page.evaluate(() => sessionStorage.length)).toBe(0);
+});
