@@ -6,7 +6,10 @@ import { until } from "../../fixtures/support/wait.ts";
 import { post } from "./durable-app.ts";
 import { startPeer } from "./peer.ts";
 
-/** A Restate server with its default settings, on loopback, that serves a file from `peers/`. Returns its ingress. */
+/**
+ * A Restate server with its default settings, on loopback, that serves a file from `peers/`. Returns its ingress.
+ * Even with telemetry off, it asks GitHub for its latest release when it starts. It runs well without an answer.
+ */
 export async function startRestate(file: string): Promise<string> {
   const [node, admin, ingress] = [1, 2, 3].map(() => `127.0.0.1:${freePort()}`);
   const dir = tempDir({

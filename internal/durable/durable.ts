@@ -52,6 +52,8 @@ export interface Durable {
   routes(router: ConnectRouter): void;
   /** Does all work that is due by `now`, and returns the time at which more is. For tests that own the clock. */
   runToRest(): Promise<number | undefined>;
+  /** Starts the work that is due, without waiting for it, and returns the time at which more is. */
+  nudge(): Promise<number | undefined>;
   /** Stops delivering and gives back what this node holds. The services work until the store closes. */
   stop(): Promise<void>;
 }
@@ -120,6 +122,7 @@ export function startDurable({ now = Date.now, retentionMs = defaultRetentionMs,
       await pruneNow();
       return dispatcher.runToRest();
     },
+    nudge: () => dispatcher.nudge(),
     async stop() {
       stopping.abort();
       void endPruning?.();

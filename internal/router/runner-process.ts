@@ -1,4 +1,3 @@
-import type { Subprocess } from "bun";
 import { formatDuration } from "../../schema/duration.ts";
 import { refKey } from "../../schema/model.ts";
 import { Failure, messageOf } from "../base/failure.ts";
@@ -8,7 +7,7 @@ import type { Answer, Body, Call, CallError, Outcome } from "./call.ts";
 import { Outbox, unpack } from "./channel.ts";
 import { type PendingCall, PendingCalls } from "./pending-calls.ts";
 import { type FromRunner, sequenceBudgetMs, type ToRunner } from "./protocol.ts";
-import { spawnRunner } from "./spawn-runner.ts";
+import { type RunnerChild, spawnRunner } from "./spawn-runner.ts";
 
 const loadTimeoutMs = 30_000;
 /** A runner that stays silent for this long after a call's deadline is stuck. */
@@ -26,6 +25,8 @@ export type Ask = Extract<FromRunner, { t: "call" | "request" }>;
 export interface RunnerOptions {
   module: string;
   load: Extract<ToRunner, { t: "load" }>;
+  /** Tests host their modules in one process. */
+  spawn?: typeof spawnRunner;
   log: Log;
   /** Hides secrets in the text of an error. */
   redact(text: string): string;
@@ -40,7 +41,7 @@ export class RunnerProcess {
   /** Resolves with how it ended. */
   readonly exited: Promise<string>;
   readonly #options: RunnerOptions;
-  readonly #child: Subprocess;
+  readonly #child: RunnerChild;
   readonly #outbox = new Outbox<ToRunner>((frame) => this.#transmit(frame));
   readonly #pending = new PendingCalls((id, pending, now) => this.#overdue(id, pending, now));
   readonly #start = Promise.withResolvers<Failure | undefined>();
@@ -53,7 +54,7 @@ export class RunnerProcess {
   constructor(options: RunnerOptions) {
     this.#options = options;
     this.started = this.#start.promise;
-    this.#child = spawnRunner(options.module, options.load.dir, {
+    this.#child = (options.spawn ?? spawnRunner)(options.module, options.load.dir, {
       frame: (frame) => {
         this.#lastHeard = Date.now();
         try {

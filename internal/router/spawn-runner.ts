@@ -13,7 +13,9 @@ export interface RunnerEvents {
   line(text: string): void;
 }
 
-export function spawnRunner(module: string, dir: string, events: RunnerEvents): Subprocess {
+export type RunnerChild = Pick<Subprocess, "pid" | "send" | "kill" | "exited" | "exitCode" | "signalCode">;
+
+export function spawnRunner(module: string, dir: string, events: RunnerEvents): RunnerChild {
   const env = Object.fromEntries(Object.entries(process.env).filter(([name]) => inherited.test(name)));
   const child = Bun.spawn(selfCommand("__runner", module), {
     cwd: dir,

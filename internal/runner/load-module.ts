@@ -19,7 +19,7 @@ import type { NodeLink } from "./node-link.ts";
 import { bundleId } from "./stack.ts";
 import type { VerbTargets } from "./verb-targets.ts";
 
-interface Bundle {
+export interface Bundle {
   verbs: Record<string, VerbFunction | undefined>;
   agents?: Record<string, AgentClass | undefined>;
 }
@@ -31,8 +31,33 @@ export interface LoadOptions {
   settings(): SettingValues;
 }
 
+/** All that a module's code needs, before that code is loaded. */
+export interface HostedModule {
+  host: Host;
+  sdk: typeof Api;
+  /** The exports of "ftl" and of each "ftl/…" that it imports. */
+  supplied: Map<string, object>;
+  handlersOf(bundle: Bundle): Map<string, Handler>;
+}
+
 /** Runs the bundle, supplying "ftl" and the modules that it imports, and returns a handler for each verb and agent method. */
-export async function loadModule({ files, link, targets, settings }: LoadOptions): Promise<Map<string, Handler>> {
+export async function loadModule(options: LoadOptions): Promise<Map<string, Handler>> {
+  const { files, link } = options;
+  Object.assign(process.env, files.manifest.env);
+  captureConsole(link);
+  const { supplied, handlersOf } = await hostModule(options);
+  Bun.plugin({
+    name: "ftl",
+    setup(build) {
+      for (const [name, exports] of supplied) build.module(name, () => ({ exports: { ...exports }, loader: "object" }));
+      // From the bytes that were checked: the file could change before a second read.
+      build.module(bundleId, () => ({ contents: files.text(bundleFile), loader: "js" }));
+    },
+  });
+  return handlersOf(await import(bundleId));
+}
+
+export async function hostModule({ files, link, targets, settings }: LoadOptions): Promise<HostedModule> {
   const { module, imports, realms = [] }: ModuleSchema = JSON.parse(files.text(schemaFile));
   const classes = new AgentClasses(files);
   const host: Host = {
@@ -59,54 +84,46 @@ export async function loadModule({ files, link, targets, settings }: LoadOptions
     log: logApi(link),
   };
 
-  Object.assign(process.env, files.manifest.env);
-  captureConsole(link);
   const ownAgents = declsOf(module, "agent");
   // Only a module that has agents pays for their code, or has its globals replaced.
   const runtime =
     ownAgents.length === 0
       ? undefined
       : new (await import("./agents/agent-runtime.ts")).AgentRuntime(host, link, files.text(bundleFile));
-  Bun.plugin({
-    name: "ftl",
-    setup(build) {
-      const supply = (name: string, exports: object): unknown =>
-        build.module(name, () => ({ exports: { ...exports }, loader: "object" }));
-      supply("ftl", sdk);
-      supply("ftl/builtin", {});
-      for (const imported of imports)
-        supply(`ftl/${imported.name}`, {
-          ...stubsOf(imported, host, targets),
-          ...classes.stubsOf(imported, sdk.BaseAgent),
-        });
-      for (const realm of realms) {
-        for (const { name } of realm.modules) {
-          // The index's copy names its types with their realm.
-          const qualified = host.codecs.index.module(name, realm.name) as Module;
-          supply(`ftl/@${realm.name}/${name}`, stubsOf(qualified, host, targets, realm.name));
-        }
-      }
-      // From the bytes that were checked: the file could change before a second read.
-      build.module(bundleId, () => ({ contents: files.text(bundleFile), loader: "js" }));
-    },
-  });
-  const { verbs, agents }: Bundle = await import(bundleId);
+  const supplied = new Map<string, object>([
+    ["ftl", sdk],
+    ["ftl/builtin", {}],
+  ]);
+  for (const imported of imports) {
+    const stubs = { ...stubsOf(imported, host, targets), ...classes.stubsOf(imported, sdk.BaseAgent) };
+    supplied.set(`ftl/${imported.name}`, stubs);
+  }
+  for (const realm of realms) {
+    for (const { name } of realm.modules) {
+      // The index's copy names its types with their realm.
+      const qualified = host.codecs.index.module(name, realm.name) as Module;
+      supplied.set(`ftl/@${realm.name}/${name}`, stubsOf(qualified, host, targets, realm.name));
+    }
+  }
 
-  const handlers = new Map<string, Handler>();
-  for (const verb of declsOf(module, "verb")) {
-    const run = verbs[verb.name];
-    if (typeof run !== "function") throw new Error(`the bundle has no function for the verb ${verb.name}`);
-    targets.register(run, { module: module.name, name: verb.name }, verb);
-    handlers.set(verb.name, handlerFor(verb, run, host.codecs));
+  function handlersOf({ verbs, agents }: Bundle): Map<string, Handler> {
+    const handlers = new Map<string, Handler>();
+    for (const verb of declsOf(module, "verb")) {
+      const run = verbs[verb.name];
+      if (typeof run !== "function") throw new Error(`the bundle has no function for the verb ${verb.name}`);
+      targets.register(run, { module: module.name, name: verb.name }, verb);
+      handlers.set(verb.name, handlerFor(verb, run, host.codecs));
+    }
+    for (const agent of ownAgents) {
+      const Class = agents?.[agent.name];
+      if (!Class || !runtime) throw new Error(`the bundle has no class for the agent ${agent.name}`);
+      classes.register(Class, module.name, agent);
+      for (const method of agent.methods)
+        handlers.set(`${agent.name}.${method.name}`, runtime.handler(agent, method, Class));
+    }
+    return handlers;
   }
-  for (const agent of ownAgents) {
-    const Class = agents?.[agent.name];
-    if (!Class || !runtime) throw new Error(`the bundle has no class for the agent ${agent.name}`);
-    classes.register(Class, module.name, agent);
-    for (const method of agent.methods)
-      handlers.set(`${agent.name}.${method.name}`, runtime.handler(agent, method, Class));
-  }
-  return handlers;
+  return { host, sdk, supplied, handlersOf };
 }
 
 function stubsOf(module: Module, host: Host, targets: VerbTargets, realm?: string): Record<string, unknown> {

@@ -15,20 +15,31 @@ import { Sequence } from "./sequence.ts";
 import { StackMapper } from "./stack.ts";
 import { VerbTargets } from "./verb-targets.ts";
 
+/** What `ftl test` replaces, to run a module from its source. */
+export interface Hosting {
+  load: typeof loadModule;
+  stacks: Pick<StackMapper, "describe">;
+  targets: VerbTargets;
+}
+
 /** Hosts one module: acts on each message from the node. */
 export class Runner {
   readonly #outbox: Outbox<FromRunner>;
   readonly #link: NodeLink;
-  readonly #targets = new VerbTargets();
+  readonly #targets: VerbTargets;
+  readonly #loadModule: Hosting["load"];
   /** The calls that are waiting for something. */
   readonly #running = new Map<number, RunningCall>();
-  readonly #stacks = new StackMapper(() => this.#files?.text(sourceMapFile) ?? "");
+  readonly #stacks: Hosting["stacks"];
   #files: ArtefactFiles | undefined;
   #sequence: Sequence | undefined;
   #handlers = new Map<string, Handler>();
   #settings: SettingValues = { config: {}, secrets: {} };
 
-  constructor(outbox: Outbox<FromRunner>) {
+  constructor(outbox: Outbox<FromRunner>, hosting?: Hosting) {
+    this.#targets = hosting?.targets ?? new VerbTargets();
+    this.#loadModule = hosting?.load ?? loadModule;
+    this.#stacks = hosting?.stacks ?? new StackMapper(() => this.#files?.text(sourceMapFile) ?? "");
     this.#outbox = outbox;
     this.#link = new NodeLink(outbox);
   }
@@ -77,7 +88,7 @@ export class Runner {
       this.#files = files;
       this.#link.module = files.manifest.module;
       const options = { files, link: this.#link, targets: this.#targets, settings: () => this.#settings };
-      this.#handlers = await loadModule(options);
+      this.#handlers = await this.#loadModule(options);
       this.#outbox.send({ t: "ready" });
     } catch (error) {
       this.#outbox.send({ t: "failed", reason: this.#stacks.describe(error) });

@@ -71,6 +71,15 @@ export class Dispatcher {
     }
   }
 
+  /** Starts the deliveries that are due, without waiting for them, and returns the time at which more is. */
+  async nudge(): Promise<number | undefined> {
+    await this.#renew();
+    await this.#poll(0);
+    await this.commit({ apply() {} });
+    await this.#poll(0);
+    return this.#agenda.nextClaim();
+  }
+
   async stop(): Promise<void> {
     this.#stopped = true;
     this.#agenda.serve([]);

@@ -1,4 +1,5 @@
 import { join } from "node:path";
+import { executor } from "./executor.ts";
 
 export type Value = string | number | Uint8Array | null;
 
@@ -18,20 +19,29 @@ export type Reply = { results: unknown[][] } | { message: string; code: string |
 
 /** SQLite on a thread of its own, so that waiting for the disk never holds up requests. */
 export class Connection {
-  readonly #thread = new Worker(
-    join(import.meta.dir, Bun.isStandaloneExecutable ? "internal/store/sqlite/thread.js" : "thread.ts"),
-  );
+  readonly #thread: { postMessage(request: Request): void; terminate(): void };
   readonly #waiting: PromiseWithResolvers<unknown[][]>[] = [];
   #turn: Promise<unknown> = Promise.resolve();
   #ended: Error | undefined;
 
-  constructor() {
-    this.#thread.onmessage = ({ data }: MessageEvent<Reply>): void => {
+  /** A database in memory never waits, and so needs no thread. */
+  constructor({ inMemory = false } = {}) {
+    const receive = (reply: Reply): void => {
       const waiter = this.#waiting.shift();
-      if ("results" in data) waiter?.resolve(data.results);
-      else waiter?.reject(Object.assign(new Error(data.message), { code: data.code }));
+      if ("results" in reply) waiter?.resolve(reply.results);
+      else waiter?.reject(Object.assign(new Error(reply.message), { code: reply.code }));
     };
-    this.#thread.onerror = (event): void => this.#end(new Error(`the SQLite thread failed: ${event.message}`));
+    if (inMemory) {
+      const execute = executor();
+      this.#thread = { postMessage: (request) => queueMicrotask(() => receive(execute(request))), terminate() {} };
+      return;
+    }
+    const thread = new Worker(
+      join(import.meta.dir, Bun.isStandaloneExecutable ? "internal/store/sqlite/thread.js" : "thread.ts"),
+    );
+    thread.onmessage = ({ data }: MessageEvent<Reply>): void => receive(data);
+    thread.onerror = (event): void => this.#end(new Error(`the SQLite thread failed: ${event.message}`));
+    this.#thread = thread;
   }
 
   async open(path: string): Promise<void> {

@@ -28,7 +28,7 @@ export async function connectSqlite(
   log: Log,
 ): Promise<{ db: Connection; close(): Promise<void> }> {
   const path = dataDir === undefined ? ":memory:" : storeFile(dataDir);
-  const db = new Connection();
+  const db = new Connection({ inMemory: dataDir === undefined });
   let lock: { close(): void } | undefined;
   const close = (): Promise<void> => db.close().then(() => lock?.close());
   try {
