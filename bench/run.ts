@@ -2,7 +2,11 @@ import { readdirSync } from "node:fs";
 import { join } from "node:path";
 import { parseArgs } from "node:util";
 import { endRun, endTest } from "../fixtures/support/cleanup.ts";
+import { isIsolated, isolatedCommand } from "./harness/isolation.ts";
 import type { Comparison, Suite } from "./harness/measure.ts";
+
+const isolated = isIsolated() ? undefined : isolatedCommand();
+if (isolated) process.exit(await Bun.spawn(isolated, { stdio: ["ignore", "inherit", "inherit"] }).exited);
 
 const { values, positionals } = parseArgs({
   options: { rounds: { type: "string", default: "5" } },
