@@ -39,6 +39,8 @@ function factsByKind(decl: Decl): Fact[] {
         ["type", printType(decl.type)],
         ["default", decl.hasDefault && ""],
       ];
+    case "database":
+      return [];
     case "typealias":
       return [["type", printType(decl.type)]];
     case "topic":
@@ -120,13 +122,14 @@ function printParams(params: Field[]): string {
   return `(${params.map(({ name, type }) => `${name} ${printType(type)}`).join(", ")})`;
 }
 
-function callableFacts({ timeoutMs, calls, publishes, config, secrets }: Callable): Fact[] {
+function callableFacts({ timeoutMs, calls, publishes, config, secrets, databases }: Callable): Fact[] {
   return [
     ["timeout", timeoutMs === undefined ? undefined : formatDuration(timeoutMs)],
     ...refFacts("call of", calls),
     ...refFacts("publishing to", publishes),
     ...refFacts("use of config", config),
     ...refFacts("use of secret", secrets),
+    ...refFacts("use of database", databases),
   ];
 }
 

@@ -39,7 +39,7 @@ export type Type =
   | { kind: "param"; name: string }
   | { kind: "verb"; request: Type; response: Type };
 
-export type Decl = Setting | Topic | Subscription | Fsm | TypeDecl | Verb | Agent;
+export type Decl = Setting | Database | Topic | Subscription | Fsm | TypeDecl | Verb | Agent;
 export type TypeDecl = Data | Enum | TypeAlias;
 
 export type Visibility = "private" | "export" | "realm";
@@ -108,6 +108,7 @@ export interface Uses {
   publishes?: Ref[];
   config?: Ref[];
   secrets?: Ref[];
+  databases?: Ref[];
 }
 
 /** The call context's headers: those of the declaration, its module and its realm together. */
@@ -189,6 +190,11 @@ export interface Setting extends Named {
   hasDefault?: true;
 }
 
+/** Its module also declares the secret that `dsnName` names. */
+export interface Database extends Named {
+  kind: "database";
+}
+
 export interface Topic extends Exportable {
   kind: "topic";
   event: Type;
@@ -213,6 +219,11 @@ export interface Fsm extends Named {
 /** `module.name`, or `module.name@realm`. */
 export function refKey({ module, name, realm }: Ref): string {
   return realm === undefined ? `${module}.${name}` : `${module}.${name}@${realm}`;
+}
+
+/** The secret that holds a database's URL. */
+export function dsnName(database: string): string {
+  return `${database}-dsn`;
 }
 
 export function parseRef(text: string): Ref | undefined {

@@ -22,6 +22,7 @@ import { mapType } from "./walk.ts";
 const kindOrder: Decl["kind"][] = [
   "config",
   "secret",
+  "database",
   "topic",
   "subscription",
   "fsm",
@@ -73,6 +74,8 @@ function normalizeDecl(decl: Decl): Decl {
     case "config":
     case "secret":
       return compact({ ...head(decl), type: type(decl.type), hasDefault: decl.hasDefault });
+    case "database":
+      return compact(head(decl));
     case "topic":
       return compact({ ...exportable(decl), event: type(decl.event), partitions: decl.partitions });
     case "subscription": {
@@ -181,8 +184,14 @@ function contextHeaders(holder: ContextHeaders): ContextHeaders {
   return { requestHeaders, responseHeaders };
 }
 
-function uses({ calls, publishes, config, secrets }: Uses): Uses {
-  return { calls: refs(calls), publishes: refs(publishes), config: refs(config), secrets: refs(secrets) };
+function uses({ calls, publishes, config, secrets, databases }: Uses): Uses {
+  return {
+    calls: refs(calls),
+    publishes: refs(publishes),
+    config: refs(config),
+    secrets: refs(secrets),
+    databases: refs(databases),
+  };
 }
 
 function type(root: Type): Type {

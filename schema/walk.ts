@@ -73,6 +73,7 @@ export function typeUsesOf(decl: Decl): TypeUse[] {
       if (decl.style === "value") return [];
       if (decl.style === "type") return fieldUses(decl.name, decl.variants);
       return decl.variants.flatMap((variant) => fieldUses(`${decl.name}.${variant.name}`, variant.fields));
+    case "database":
     case "subscription":
     case "fsm":
       return [];
@@ -112,6 +113,7 @@ export function mapTypesOf(decl: Decl, change: (type: Type) => Type): Decl {
       if (decl.style === "value") return decl;
       if (decl.style === "type") return { ...decl, variants: decl.variants.map(typed) };
       return { ...decl, variants: decl.variants.map((variant) => ({ ...variant, fields: variant.fields.map(typed) })) };
+    case "database":
     case "subscription":
     case "fsm":
       return decl;
@@ -123,8 +125,8 @@ export function refsOf(decl: Decl): Ref[] {
   const refs: (Ref | undefined)[] = typesOf(decl).flatMap(refsIn);
   if (decl.kind === "subscription") refs.push(decl.topic, decl.deadLetter);
   if (decl.kind === "verb" || decl.kind === "fsm") refs.push(decl.retry?.catch);
-  for (const { calls, publishes, config, secrets } of callablesOf(decl)) {
-    refs.push(...(calls ?? []).map(calledDecl), ...[publishes, config, secrets].flat());
+  for (const { calls, publishes, config, secrets, databases } of callablesOf(decl)) {
+    refs.push(...(calls ?? []).map(calledDecl), ...[publishes, config, secrets, databases].flat());
   }
   return refs.filter((ref) => ref !== undefined);
 }

@@ -13,6 +13,7 @@ const manifestShape = v.object({
   files: v.record(v.string(), v.pipe(v.string(), v.regex(/^[\da-f]{64}$/))),
   ...settings,
   agents: v.optional(v.record(v.string(), v.object({ ...settings, files: texts }))),
+  source: v.optional(v.string()),
 });
 
 const schemaOutline = v.object({

@@ -10,6 +10,8 @@ export const schemaFile = "schema.json";
 export const filesFolder = "files";
 /** Holds, in a folder for each agent, the files that only that agent has. */
 export const agentFilesFolder = "agents";
+/** Holds, in a folder for each database, its migrations. A module's source has one of the same name. */
+export const migrationsFolder = "db";
 
 export const artefactVersion = 1;
 
@@ -23,6 +25,8 @@ export interface Manifest {
   config: Record<string, unknown>;
   /** For the agents that have settings of their own. */
   agents?: Record<string, AgentSettings>;
+  /** For a module with migrations: its folder in the project, so that an error can name their files. */
+  source?: string;
 }
 
 /** These replace the module's, whose layers they include. */

@@ -11,6 +11,8 @@ export const assetSources = {
   "bun-types": { dir: "node_modules/bun-types", files: declarations },
   "node-types": { dir: "node_modules/@types/node", files: declarations },
   "undici-types": { dir: "node_modules/undici-types", files: declarations },
+  "postgres-types": { dir: "node_modules/postgres", files: declarations },
+  pglite: { dir: "node_modules/@electric-sql/pglite/dist", files: /\/(pglite\.(wasm|data)|[\w-]+\.tar\.gz)$/ },
 } as const;
 
 /** An embedded folder, for reading through `node:fs`. From source it is the original, unfiltered. */

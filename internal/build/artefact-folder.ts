@@ -1,5 +1,5 @@
-import { join } from "node:path";
-import { artefactVersion, digestOf, type Manifest, manifestFile } from "../artefact/manifest.ts";
+import { join, relative } from "node:path";
+import { artefactVersion, digestOf, type Manifest, manifestFile, migrationsFolder } from "../artefact/manifest.ts";
 import { replaceFolder } from "./atomic.ts";
 import { buildFolder } from "./built-module.ts";
 import type { ModulePlan } from "./module-plan.ts";
@@ -7,7 +7,7 @@ import type { ModulePlan } from "./module-plan.ts";
 /** Writes a module's files with their manifest, and returns the manifest's digest. */
 export function writeArtefact(
   { root, realm }: { root: string; realm: string },
-  { source: { name, env, config, agents = {} }, agentFiles }: ModulePlan,
+  { source: { name, dir, env, config, agents = {} }, agentFiles }: ModulePlan,
   files: Map<string, Uint8Array | string>,
 ): string {
   const digests = Object.fromEntries([...files].map(([path, content]) => [path, digestOf(content)]));
@@ -23,6 +23,7 @@ export function writeArtefact(
     env: sorted(env),
     config: sorted(config),
     ...(ownSettings.length > 0 && { agents: sorted(Object.fromEntries(ownSettings)) }),
+    ...([...files.keys()].some((path) => path.startsWith(`${migrationsFolder}/`)) && { source: relative(root, dir) }),
   };
   const text = `${JSON.stringify(manifest, null, 2)}\n`;
   replaceFolder(join(buildFolder(root), name), [...files, [manifestFile, text]]);

@@ -1,8 +1,8 @@
 import { join, relative } from "node:path";
-import { agentFilesFolder, digestOf, filesFolder } from "../artefact/manifest.ts";
+import { agentFilesFolder, digestOf, filesFolder, migrationsFolder } from "../artefact/manifest.ts";
 import { folder, type Snapshot } from "../extract/snapshot.ts";
 import type { ModuleSource } from "../project/module-source.ts";
-import { type Layout, listFiles } from "./layout.ts";
+import { isSearched, type Layout, listFiles } from "./layout.ts";
 
 /** What a module is to be built from. */
 export interface ModulePlan {
@@ -13,6 +13,8 @@ export interface ModulePlan {
   shipped: ModuleSource["files"];
   /** For each agent with settings of its own: the place in the artefact of each path that it may pass to `file()`. */
   agentFiles: Record<string, Record<string, string>>;
+  /** The SQL files under its migrations folder. */
+  sql: string[];
   /** A digest of all this. */
   key: string;
 }
@@ -38,8 +40,15 @@ export function planModule(
     ambient,
     shipped,
     agentFiles: Object.fromEntries(agentFiles),
+    sql: sqlFilesOf(source.dir),
   };
   return { ...plan, key: digestOf(JSON.stringify([realm, plan])) };
+}
+
+export function sqlFilesOf(moduleDir: string): string[] {
+  return listFiles(join(moduleDir, migrationsFolder), (_, name) => isSearched(name)).filter((path) =>
+    /\.sql$/i.test(path),
+  );
 }
 
 /** The source of each path. Of two files for one path, the later wins. */

@@ -7,6 +7,7 @@ import { editedSources } from "./agents/source-edits.ts";
 import { extractWebhooks } from "./agents/webhooks.ts";
 import type { LoadedProgram, ModuleInput } from "./compiler.ts";
 import { extractResources } from "./decls/resources.ts";
+import { dsnSecret } from "./decls/settings.ts";
 import { extractTypes } from "./decls/types.ts";
 import { extractVerbs } from "./decls/verbs.ts";
 import { directiveComments } from "./directive-comments.ts";
@@ -92,7 +93,10 @@ export function extract(
   const agents = extractAgents(types, decorators);
   const webhooks = extractWebhooks(types, verbs);
   addUsage(scope, { verbs, agents, resources, webhooks });
-  const users = [...[...verbs, ...agents].map(({ decl }) => decl), ...withoutRepeatedSettings([...resources.values()])];
+  const declared = [...resources.values()].flatMap<Decl>((decl) =>
+    decl.kind === "database" ? [decl, dsnSecret(decl)] : decl,
+  );
+  const users = [...[...verbs, ...agents].map(({ decl }) => decl), ...withoutRepeatedSettings(declared)];
   const decls = [...users, ...extractTypes(types, users)];
   const entryOf = ({ decl, file, exportName }: Omit<Entry, "name"> & { decl: Decl }): Entry => ({
     name: decl.name,
@@ -110,10 +114,10 @@ export function extract(
   return { diagnostics, extraction };
 }
 
-/** Two files may each declare the same setting. If they disagree, both stay, for validation to report. */
+/** Two files may each declare the same setting or database. If they disagree, both stay, for validation to report. */
 function withoutRepeatedSettings(decls: Decl[]): Decl[] {
   const meaning = ({ pos, doc, ...rest }: Decl): unknown => rest;
-  const isSetting = ({ kind }: Decl): boolean => kind === "config" || kind === "secret";
+  const isSetting = ({ kind }: Decl): boolean => ["config", "secret", "database"].includes(kind);
   return decls.filter(
     (decl) => !isSetting(decl) || decls.find((other) => Bun.deepEquals(meaning(other), meaning(decl))) === decl,
   );

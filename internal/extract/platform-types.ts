@@ -13,6 +13,7 @@ const folders = {
   "bun-types": `${typeRootFolder}/bun`,
   "node-types": `${typeRootFolder}/node`,
   "undici-types": "node_modules/undici-types",
+  "postgres-types": "node_modules/postgres",
 } as const;
 
 /** The declarations of the SDK, Bun and Node: each one's place under a types folder, and the file to read it from. */

@@ -35,7 +35,7 @@ export class Platform {
 
   /** The file behind an import that one of these declarations makes. */
   resolve(specifier: string, from: string): string | undefined {
-    if (!specifier.startsWith(".") && specifier !== "undici-types") return undefined;
+    if (!specifier.startsWith(".") && !["undici-types", "postgres"].includes(specifier)) return undefined;
     const key = `${dirname(from)}\0${specifier}`;
     if (!this.#resolved.has(key)) {
       const host = { fileExists: (path: string) => this.#sources.has(path), readFile: this.#read.bind(this) };

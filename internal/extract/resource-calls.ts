@@ -2,7 +2,7 @@ import ts from "typescript";
 import { sdkPart } from "./platform.ts";
 import { type Scope, unwrap } from "./scope.ts";
 
-const resourceKinds = ["config", "secret", "topic", "subscription", "fsm"] as const;
+const resourceKinds = ["config", "secret", "database", "topic", "subscription", "fsm"] as const;
 export type ResourceKind = (typeof resourceKinds)[number];
 
 /** The name of the SDK's function or method that `node` calls, under whatever name the code knows it. */

@@ -19,6 +19,7 @@ interface Reach {
 const resourceUses: Partial<Record<Resource["kind"], Use>> = {
   config: "config",
   secret: "secrets",
+  database: "databases",
   topic: "publishes",
 };
 

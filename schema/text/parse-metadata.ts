@@ -90,6 +90,7 @@ function usesMetadata(tokens: Tokens): Readers<Uses> {
     publish: () => ({ publishes: refs() }),
     config: () => ({ config: refs() }),
     secrets: () => ({ secrets: refs() }),
+    databases: () => ({ databases: refs() }),
   };
 }
 

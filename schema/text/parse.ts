@@ -32,7 +32,7 @@ type Named = { name: string; doc: string | undefined };
 type Exportable = Named & { visibility: Visibility };
 
 const exportableKinds = ["topic", "typealias", "enum", "data", "verb", "agent"] as const;
-const privateKinds = ["config", "secret", "subscription", "fsm"] as const;
+const privateKinds = ["config", "secret", "database", "subscription", "fsm"] as const;
 
 /** Reads the text form into a normalised schema, or throws a `SchemaSyntaxError`. It does not validate. */
 export function parseSchema(text: string, file = "schema"): Schema {
@@ -68,6 +68,8 @@ function readDecl(tokens: Tokens): Decl {
         { kind, ...named, type: readType(tokens) },
         { default: () => ({ hasDefault: true }) },
       );
+    case "database":
+      return { kind, ...named };
     case "topic": {
       const topic: Topic = { kind, ...head, event: readType(tokens), partitions: 1 };
       return withMetadata(tokens, topic, { partitions: () => ({ partitions: readInteger(tokens) }) });

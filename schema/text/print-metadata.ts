@@ -64,9 +64,15 @@ function contextMetadata({ requestHeaders, responseHeaders }: ContextHeaders): M
   return [strings("request-headers", requestHeaders), strings("response-headers", responseHeaders)];
 }
 
-function usesMetadata({ calls, publishes, config, secrets }: Uses): Metadata {
+function usesMetadata({ calls, publishes, config, secrets, databases }: Uses): Metadata {
   const refs = (word: string, list: Ref[] | undefined) => list && `${word} ${list.map(printRef).join(", ")}`;
-  return [refs("calls", calls), refs("publish", publishes), refs("config", config), refs("secrets", secrets)];
+  return [
+    refs("calls", calls),
+    refs("publish", publishes),
+    refs("config", config),
+    refs("secrets", secrets),
+    refs("databases", databases),
+  ];
 }
 
 function timeout(ms: number | undefined): string | false {

@@ -34,6 +34,8 @@ function declLines(decl: Decl): string[] {
     case "config":
     case "secret":
       return withMetadata(`${head} ${printType(decl.type)}`, [decl.hasDefault && "default"]);
+    case "database":
+      return [head];
     case "topic":
       return withMetadata(`${head} ${printType(decl.event)}`, [
         decl.partitions !== 1 && `partitions ${decl.partitions}`,

@@ -73,7 +73,7 @@ const enumShape = v.variant("style", [
   }),
 ]);
 
-const uses = { calls: refs, publishes: refs, config: refs, secrets: refs };
+const uses = { calls: refs, publishes: refs, config: refs, secrets: refs, databases: refs };
 const contextHeaders = { requestHeaders: texts, responseHeaders: texts };
 
 const verbShape = v.strictObject({
@@ -128,6 +128,7 @@ const agentShape = v.strictObject({
 
 const declShape = v.variant("kind", [
   v.strictObject({ kind: v.picklist(["config", "secret"]), ...named, type, hasDefault: flag }),
+  v.strictObject({ kind: v.literal("database"), ...named }),
   v.strictObject({ kind: v.literal("topic"), ...exportable, event: type, partitions: integer }),
   v.strictObject({
     kind: v.literal("subscription"),

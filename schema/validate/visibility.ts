@@ -29,12 +29,12 @@ export function checkExportedTypes(scope: Scope): void {
 
 /** What a verb or a method calls, publishes to and reads exists, and is its module's to use. */
 export function checkUses(scope: Scope): void {
-  for (const { name, pos, calls = [], publishes = [], config = [], secrets = [] } of scope.module.decls.flatMap(
-    callablesOf,
-  )) {
+  for (const callable of scope.module.decls.flatMap(callablesOf)) {
+    const { name, pos, calls = [], publishes = [], config = [], secrets = [], databases = [] } = callable;
     for (const ref of calls) checkCall(scope, { name, pos }, ref);
     for (const ref of config) scope.lookUp("config", ref, name, pos);
     for (const ref of secrets) scope.lookUp("secret", ref, name, pos);
+    for (const ref of databases) scope.lookUp("database", ref, name, pos);
     for (const ref of publishes) {
       if (scope.owns(ref)) {
         scope.lookUp("topic", ref, name, pos);

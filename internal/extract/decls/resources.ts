@@ -1,5 +1,5 @@
 import ts from "typescript";
-import type { Decl, Fsm, Setting, Subscription, Topic } from "../../../schema/model.ts";
+import type { Database, Decl, Fsm, Setting, Subscription, Topic } from "../../../schema/model.ts";
 import { constantOf, type ResourceKind, resourceKind } from "../resource-calls.ts";
 import { eachNode, type Scope } from "../scope.ts";
 import type { TypeMapper } from "../types/type-mapper.ts";
@@ -9,12 +9,13 @@ import type { ResourceCall } from "./resource-call.ts";
 import { extractSetting } from "./settings.ts";
 import type { VerbSource } from "./verbs.ts";
 
-export type Resource = Setting | Topic | Subscription | Fsm;
+export type Resource = Setting | Database | Topic | Subscription | Fsm;
 
 /** For each kind, which argument is its name and what reads the rest. */
 const extractors: Record<ResourceKind, [number, (resource: ResourceCall) => Resource | undefined]> = {
   config: [0, (resource) => extractSetting("config", resource)],
   secret: [0, (resource) => extractSetting("secret", resource)],
+  database: [0, ({ head }) => ({ kind: "database", ...head })],
   topic: [0, extractTopic],
   subscription: [1, extractSubscription],
   fsm: [0, extractFsm],
