@@ -29,7 +29,7 @@ export interface TestContext {
   /** Runs `standIn` in place of a verb, of this realm or another. Returns a list that gains each request. */
   fake<Request = void, Response = void>(
     verb: Callable<Request, Response>,
-    standIn: (request: NoInfer<Request>) => NoInfer<Response> | Promise<NoInfer<Response>>,
+    standIn: NoInfer<StandIn<Request, Response>>,
   ): readonly Request[];
 
   /** Publishes to any module's topic. */
@@ -50,6 +50,11 @@ export interface TestContext {
   /** All that has been logged, oldest first. */
   logs(): LogEntry[];
 }
+
+/** What stands in for a verb with no response may return anything. */
+export type StandIn<Request, Response> = (
+  request: Request,
+) => [Response] extends [ReturnType<() => void>] ? unknown : Response | Promise<Response>;
 
 export interface FetchOptions extends RequestInit {
   /** A body to send as JSON. The method is then POST by default. */

@@ -1,0 +1,115 @@
+import { beforeAll, describe, expect, test } from "bun:test";
+import { existsSync, readdirSync, readFileSync } from "node:fs";
+import { join } from "node:path";
+import { repoRoot } from "../fixtures/support/binary.ts";
+import { tempDir, writeFiles } from "../fixtures/support/files.ts";
+import { newProject } from "../fixtures/support/node.ts";
+import { pinRealm } from "../fixtures/support/pinned-realm.ts";
+import { bank, modules } from "../fixtures/testing/modules.ts";
+import { tests } from "../fixtures/testing/tests.ts";
+
+const patient = ["--timeout", "30s"];
+
+async function expectToPass(owner, args = [], options = {}) {
+  const { stdout, stderr, code } = await owner.run(["test", "--json", ...patient, ...args], options);
+  expect(code, stderr).toBe(0);
+  return { ...JSON.parse(stdout), stderr };
+}
+
+function expectTypesToCheck({ cwd }) {
+  const tsc = [process.execPath, join(repoRoot, "node_modules/typescript/bin/tsc"), "--noEmit"];
+  const { stdout, exitCode } = Bun.spawnSync(tsc, { cwd });
+  expect([stdout.toString(), exitCode]).toEqual(["", 0]);
+}
+
+test("the shop, a new module and the manual's samples pass their tests, whose types an editor can check", async () => {
+  const page = readFileSync(join(repoRoot, "docs/testing.md"), "utf8");
+  const samples = [...page.matchAll(/^```ts\n\/\/ (\S+)\n([\s\S]*?)^```/gm)].map(([, path, code]) => [path, code]);
+  const owner = await newProject(Object.fromEntries(samples), { template: "shop" });
+  await owner.ok(["module", "new", "greeter"]);
+  writeFiles(owner.cwd, {
+    "greeter/types.test.ts": `
+      import * as catalog from "ftl/catalog";
+      import type { TestContext } from "ftl/testing";
+      import { hello } from "./hello";
+      export function mistakes(t: TestContext) {
+        // @ts-expect-error
+        t.call(hello, { name: 7 });
+        // @ts-expect-error
+        t.fake(catalog.product, () => "a mug");
+      }`,
+  });
+  const { stderr } = await expectToPass(owner);
+  for (const name of ["greets by name", "asks for a ruling after a week", "waits three days for the provider"]) {
+    expect(stderr).toContain(`(pass) ${name}`);
+  }
+  expectTypesToCheck(owner);
+});
+
+describe("in a project with some failing tests", () => {
+  let owner;
+  beforeAll(async () => {
+    owner = await newProject({ ...modules, ...tests });
+    pinRealm(owner.cwd, "bank", bank);
+    await owner.ok(["config", "set", "region", "from default"]);
+    await owner.ok(["profile", "new", "cloud", "--remote", "https://127.0.0.1:1"]);
+    await owner.ok(["profile", "switch", "cloud"]);
+  });
+
+  test("each ability works, on the profile default, and leaves no data or temporary file", async () => {
+    const TMPDIR = tempDir();
+    const result = await expectToPass(owner, ["passing"], { env: { TMPDIR } });
+    expect(result).toMatchObject({ ok: true, passed: 15, failed: 0 });
+    expect([existsSync(join(owner.cwd, ".ftl/data")), readdirSync(TMPDIR)]).toEqual([false, []]);
+  });
+
+  test("failures exit 1, with stacks in the user's source", async () => {
+    const { stdout, stderr, code } = await owner.run(["test", "failing.test.ts", "--json", ...patient], {
+      cwd: join(owner.cwd, "shop"),
+    });
+    expect([code, JSON.parse(stdout)]).toEqual([1, { ok: false, passed: 1, failed: 4, skipped: 0 }]);
+    const [queued, thrown, route, stale] = stderr.split(/^\(fail\).*/m);
+    expect(queued).toMatch(
+      /queued work failed:\n {2}shop.pack: sold out[\s\S]*stock\/stock.ts:9:[\s\S]*shop\/shop.ts:17:/,
+    );
+    expect(thrown).toMatch(/sold out[\s\S]*stock\/stock.ts:9:[\s\S]*shop\/shop.ts:17:[\s\S]*failing.test.ts:18:/);
+    expect(route).toMatch(/GET \/broken gave 500: TypeError: a slip\n.*shop\/shop.ts:31:/);
+    expect(stale).toContain("this context ended with its test");
+  });
+
+  test("a test that hangs does not spoil the next", async () => {
+    const { stdout } = await owner.run(["test", "checks", "--timeout", "200ms", "--json"]);
+    expect(JSON.parse(stdout)).toMatchObject({ passed: 1, failed: 1 });
+  });
+
+  test("it chooses by name, prints logs, and writes coverage and a report", async () => {
+    const flags = ["-t", "real I/O", "--logs", "--coverage", "--junit", "out/junit.xml"];
+    const { passed, stderr } = await expectToPass(owner, ["passing", ...flags]);
+    expect(passed).toBe(1);
+    expect(stderr).toContain("info shop.pack: packed");
+    const covered = readFileSync(join(owner.cwd, "coverage/lcov.info"), "utf8").match(/(?<=^SF:).*/gm);
+    expect(covered).toContain("stock/stock.ts");
+    expect(covered.filter((path) => !/^(shop|stock|lib)\//.test(path))).toEqual([]);
+    expect(readFileSync(join(owner.cwd, "out/junit.xml"), "utf8")).toContain("holds queued work");
+  });
+
+  test("it stops at the first failure", async () => {
+    const { stderr, code } = await owner.run(["test", "failing", "--bail", ...patient]);
+    expect([code, stderr.match(/^\(fail\)/gm).length]).toEqual([1, 1]);
+  });
+
+  test.each([
+    [["nothing"], 1, 'no test file matches "nothing"'],
+    [["--profile", "cloud"], 1, "tests cannot use the remote profile cloud"],
+    [["--timeout", "soon"], 2, "not a duration"],
+  ])("it refuses %j", async (args, code, message) => {
+    expect(await owner.run(["test", ...args])).toMatchObject({ code, stderr: expect.stringContaining(message) });
+  });
+
+  test("it reports build errors as ftl build does, and runs nothing", async () => {
+    writeFiles(owner.cwd, { "shop/wrong.ts": 'export const count: number = "one";' });
+    const { stderr, code } = await owner.run(["test"]);
+    expect(code).toBe(1);
+    expect(stderr).toMatch(/^shop\/wrong.ts:1:14: .*\nerror: 1 error; not built: shop\n$/);
+  });
+});
