@@ -99,6 +99,7 @@ describe("in a project with some failing tests", () => {
   });
 
   test.each([
+    [["exit"], 1, "some code called process.exit"],
     [["nothing"], 1, 'no test file matches "nothing"'],
     [["--profile", "cloud"], 1, "tests cannot use the remote profile cloud"],
     [["--timeout", "soon"], 2, "not a duration"],

@@ -1,7 +1,7 @@
 import { mkdtempSync, realpathSync, rmSync, writeFileSync } from "node:fs";
 import { tmpdir } from "node:os";
 import { join } from "node:path";
-import { messageOf } from "../base/failure.ts";
+import { Failure, messageOf } from "../base/failure.ts";
 import { diesWithParent } from "../base/self.ts";
 import { readIfPresent } from "../build/atomic.ts";
 import { unpackHarness } from "./bundle.ts";
@@ -25,7 +25,7 @@ export interface TestReport {
 /** Runs the files with `bun test`, in this binary started again as Bun. */
 export async function runTests(run: TestRun): Promise<TestReport> {
   await using undo = new AsyncDisposableStack();
-  const scratch = realpathSync(mkdtempSync(join(tmpdir(), "ftl-test-")));
+  const scratch = realpathSync(mkdtempSync(join(tmpdir(), "ftl-testing-")));
   undo.defer(() => rmSync(scratch, { recursive: true, force: true }));
   const [plan, harness] = await Promise.all([makePlan(run, scratch), unpackHarness(scratch)]);
   const answers: { [Ask in keyof Answers]: () => Promise<Answers[Ask]> } = { plan: async () => plan };
@@ -51,7 +51,10 @@ export async function runTests(run: TestRun): Promise<TestReport> {
     process.on(signal, end);
     undo.defer(() => void process.off(signal, end));
   }
-  return { ok: (await child.exited) === 0, junit: readIfPresent(junit)?.toString() };
+  const report = { ok: (await child.exited) === 0, junit: readIfPresent(junit)?.toString() };
+  if (report.ok && report.junit === undefined)
+    throw new Failure("the tests were cut short: some code called process.exit");
+  return report;
 }
 
 /** FTL's variables hold keys, tokens and the addresses of real nodes. */

@@ -45,7 +45,7 @@ export function testContext({ modules, session, node, origin }: Parts): TestCont
       const requestId = response.status === 500 && response.headers.get("ftl-request-id");
       const cause = recorder.logs.find((entry) => entry.requestId === requestId && entry.stack);
       if (cause) console.error(`${request.method} ${url} gave 500: ${cause.stack}`);
-      return response;
+      return request.method === "HEAD" ? new Response(null, response) : response;
     },
 
     actAs(principal) {
