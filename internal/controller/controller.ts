@@ -1,18 +1,22 @@
 import type { Module } from "../../schema/model.ts";
 import { messageOf } from "../base/failure.ts";
 import type { Log } from "../base/log.ts";
+import type { SettingValues } from "../sdk/host.ts";
 import type { Deployment, DeploymentStore, Release } from "../store/deployments.ts";
 import type { Artefact, ArtefactCache } from "./artefact-cache.ts";
 import { type Fleet, type Member, modulesOf } from "./fleet.ts";
-import type { ModuleSettings } from "./module-settings.ts";
+import type { ModuleDatabases } from "./module-databases.ts";
+import type { ModuleSettings, ResolvedSettings } from "./module-settings.ts";
 
 const retryFailedReleaseMs = 10_000;
+const retryDatabasesMs = 10_000;
 
 export interface ControllerOptions {
   store: DeploymentStore;
   artefacts: ArtefactCache;
   fleet: Fleet;
   settings: ModuleSettings;
+  databases: ModuleDatabases;
   log: Log;
   /** Readies the rest of the node for a release, and returns what to do in the instant that traffic moves. */
   prepare(modules: Module[], release: Release): Promise<() => void>;
@@ -24,6 +28,9 @@ export class Controller {
   #release: Release | undefined;
   #failed: { revision: number; at: number } | undefined;
   #queue: Promise<unknown> = Promise.resolve();
+  #databaseRetry: Timer | undefined;
+  #databaseProblems = new WeakMap<Artefact, string>();
+  #stopped = false;
 
   constructor(options: ControllerOptions) {
     this.#options = options;
@@ -64,14 +71,16 @@ export class Controller {
   }
 
   /** Gives running modules the values that their settings have now. */
-  refreshSettings(): Promise<void> {
+  refreshSettings({ changed = true } = {}): Promise<void> {
     return this.inTurn(async () => {
       const { fleet, settings, log } = this.#options;
       const artefacts = fleet.members.map(({ artefact }) => artefact);
-      for (const { artefact, values, problems } of await settings.resolve(artefacts, { changed: true })) {
-        const changed = fleet.members.find((member) => member.artefact === artefact)?.supervisor.setSettings(values);
-        if (changed) for (const message of problems) log({ level: "warn", message });
-      }
+      const refresh = async (resolved: ResolvedSettings): Promise<void> => {
+        const member = fleet.members.find(({ artefact }) => artefact === resolved.artefact);
+        const differ = member?.supervisor.setSettings(await this.#withDatabases(resolved));
+        if (differ) for (const message of resolved.problems) log({ level: "warn", message });
+      };
+      await Promise.all((await settings.resolve(artefacts, { changed })).map(refresh));
     });
   }
 
@@ -87,11 +96,11 @@ export class Controller {
       );
     await Promise.all(deployments.filter(({ id }) => !running.has(id)).map(unpack));
     const resolved = unpacked.size === 0 ? [] : await settings.resolve([...unpacked.keys()]);
-    const started = resolved.map(({ artefact, values, problems }) => {
-      for (const message of problems) log({ level: "warn", message });
-      return fleet.launch(unpacked.get(artefact) as Deployment, artefact, values);
+    const started = resolved.map(async (own) => {
+      for (const message of own.problems) log({ level: "warn", message });
+      return fleet.launch(unpacked.get(own.artefact) as Deployment, own.artefact, await this.#withDatabases(own));
     });
-    return [...deployments.flatMap(({ id }) => running.get(id) ?? []), ...started];
+    return [...deployments.flatMap(({ id }) => running.get(id) ?? []), ...(await Promise.all(started))];
   }
 
   async promote(release: Release, members: Member[]): Promise<void> {
@@ -113,5 +122,28 @@ export class Controller {
     const result = this.#queue.then(work);
     this.#queue = result.catch(() => {});
     return result;
+  }
+
+  /** Resolves once the change under way is over. */
+  stop(): Promise<void> {
+    this.#stopped = true;
+    clearTimeout(this.#databaseRetry);
+    return this.inTurn(async () => {});
+  }
+
+  /** A database that is away does not keep a deployed module from running, and is tried again until it is back. */
+  async #withDatabases(resolved: ResolvedSettings): Promise<SettingValues> {
+    const { databases, log } = this.#options;
+    const { values, problems } = await databases.ready(resolved);
+    const message = problems.join("\n");
+    if (message && message !== this.#databaseProblems.get(resolved.artefact)) log({ level: "error", message });
+    this.#databaseProblems.set(resolved.artefact, message);
+    if (message && !this.#stopped) {
+      this.#databaseRetry ??= setTimeout(() => {
+        this.#databaseRetry = undefined;
+        this.refreshSettings({ changed: false }).catch((error) => log({ level: "error", message: messageOf(error) }));
+      }, retryDatabasesMs);
+    }
+    return values;
   }
 }

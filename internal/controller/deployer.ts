@@ -5,6 +5,7 @@ import type { Deployment, Release } from "../store/deployments.ts";
 import type { Artefact, Upload } from "./artefact-cache.ts";
 import type { Controller, ControllerOptions } from "./controller.ts";
 import { type Member, modulesOf } from "./fleet.ts";
+import type { Located } from "./module-databases.ts";
 import { brokenImports, brokenRealmApi, invalidities } from "./release-checks.ts";
 import type { Signatures } from "./signatures.ts";
 
@@ -34,7 +35,7 @@ export interface DeployResult {
   warnings: string[];
 }
 
-/** A deploy that changed nothing. `modules` are those that failed to load, if that is why. */
+/** A deploy that changed nothing. `modules` are those that failed to load or to migrate, if that is why. */
 export class DeployRefused extends Failure {
   readonly modules: string[];
 
@@ -114,19 +115,30 @@ export class Deployer {
   }
 
   async #carryOut(plan: Plan, request: DeployRequest, signed: Map<string, string>): Promise<DeployResult | undefined> {
-    const { store, controller, fleet, settings, signatures } = this.#options;
+    const { store, controller, fleet, settings, databases, signatures } = this.#options;
     const { before, realm, policy, changed, removed, members } = plan;
     const resolved = await settings.resolve(changed, { changed: request.tolerate !== "anything" });
-    const warnings = await this.#check(
-      plan,
-      request,
-      resolved.flatMap(({ problems }) => problems),
+    const located = await Promise.all(resolved.map((own) => databases.locate(own)));
+    const warnings = await this.#check(plan, request, located);
+    const checked = await Promise.all(located.map((own) => databases.check(own)));
+    refuseModules(
+      changed,
+      checked.map(({ problems }) => problems),
     );
-    if (request.dryRun) return { started: changed.map(deploymentOf), removed, warnings };
+    if (request.dryRun) {
+      const pending = checked.flatMap(({ pending }) => pending.map((file) => `the migration ${file} would run`));
+      return { started: changed.map(deploymentOf), removed, warnings: [...warnings, ...pending] };
+    }
 
-    const fresh = resolved.map(({ artefact, values }) => fleet.launch(deploymentOf(artefact), artefact, values));
+    const fresh = located.map(({ artefact, values }) => fleet.launch(deploymentOf(artefact), artefact, values));
     members.push(...fresh);
-    await requireLoaded(fresh);
+    const failures = await Promise.all(fresh.map(({ supervisor }) => supervisor.started));
+    refuseModules(
+      changed,
+      failures.map((failure) => (failure ? [failure.message] : [])),
+    );
+    // Last of all that can refuse, since it alone cannot be undone.
+    for (const own of located) refuseModules([own.artefact], [await databases.migrate(own)]);
     const add = fresh.map(({ deployment }) => deployment);
     const needed = new Set(add.flatMap((deployment) => deployment.artefacts));
     const files = [...(request.files ?? [])].flatMap(([digest, bytes]) =>
@@ -152,7 +164,7 @@ export class Deployer {
   }
 
   /** Returns the warnings, or throws with every cause at once. */
-  async #check(plan: Plan, { tolerate, modules = [] }: DeployRequest, missingSettings: string[]): Promise<string[]> {
+  async #check(plan: Plan, { tolerate, modules = [] }: DeployRequest, located: Located[]): Promise<string[]> {
     const { fleet, signatures, strandedWork, policyProblems } = this.#options;
     const all = [...plan.members.map(({ artefact }) => artefact), ...plan.changed];
     const [before, after] = [modulesOf(fleet.members), all.map(({ schema }) => schema.module)];
@@ -164,11 +176,11 @@ export class Deployer {
       ...brokenRealmApi(before, after),
       ...(await strandedWork(before, after)),
     ];
-    const unmet = [...missingSettings, ...(await policyProblems(after, plan.policy))];
+    const unmet = [...located.flatMap(({ problems }) => problems), ...(await policyProblems(after, plan.policy))];
     const refusals = [...(tolerate ? [] : breakage), ...(tolerate === "anything" ? [] : unmet)];
     if (refusals.length > 0) {
       const hint = !tolerate && breakage.length > 0 ? "--force overrides the compatibility check" : undefined;
-      throw new DeployRefused(refusals, { hint });
+      throw new DeployRefused([...refusals, ...located.flatMap(({ missing }) => missing)], { hint });
     }
     const unchecked = !signatures.checking && modules.some((upload) => upload.signatures?.size);
     const caution = "the signatures were not checked: the node has no FTL_INTEGRITY_PUBLIC_KEY_PATH";
@@ -216,12 +228,8 @@ function deploymentOf({ digest, manifest }: Artefact): Deployment {
   };
 }
 
-async function requireLoaded(members: Member[]): Promise<void> {
-  const failures = await Promise.all(members.map(({ supervisor }) => supervisor.started));
-  const modules = members.filter((_, i) => failures[i]).map(({ deployment }) => deployment.module);
-  if (modules.length > 0)
-    throw new DeployRefused(
-      failures.flatMap((failure) => failure?.message ?? []),
-      { modules },
-    );
+/** `problems` are those of each artefact in turn. */
+function refuseModules(artefacts: Artefact[], problems: string[][]): void {
+  const modules = artefacts.filter((_, at) => problems[at]?.length).map(({ manifest }) => manifest.module);
+  if (modules.length > 0) throw new DeployRefused(problems.flat(), { modules });
 }

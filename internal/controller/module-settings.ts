@@ -4,6 +4,7 @@ import type { Log } from "../base/log.ts";
 import type { SettingValues } from "../sdk/host.ts";
 import { redactor } from "../settings/redactor.ts";
 import { resolveValues, type StoredSettings } from "../settings/resolve.ts";
+import { lookupOrder } from "../settings/setting-key.ts";
 import type { Artefact } from "./artefact-cache.ts";
 
 /** Where a node's config and secrets come from. */
@@ -16,6 +17,8 @@ export interface ResolvedSettings {
   artefact: Artefact;
   values: SettingValues;
   problems: string[];
+  /** The module's secrets that have no value, but may well be set. */
+  unreadable: Set<string>;
 }
 
 /** Gives each module its own values, and hides every secret that it has given out. */
@@ -26,7 +29,7 @@ export class ModuleSettings {
   readonly #modules = new Map<string, Module>();
   /** Replaced secrets stay: a runner may still log one. */
   readonly #secrets = new Set<string>();
-  #loaded: { stored: StoredSettings; declared: Set<string> } | undefined;
+  #loaded: { stored: StoredSettings; declared: Set<string>; failed: boolean } | undefined;
   #hide: ((text: string) => string) | undefined;
 
   constructor(source: SettingsSource, log: Log) {
@@ -42,10 +45,11 @@ export class ModuleSettings {
       const all = [...this.#modules.values()];
       const { problems, ...stored } = await this.#source.load(all);
       for (const message of problems) this.log({ level: "error", message });
-      this.#loaded = { stored, declared: problems.length > 0 ? new Set() : declaredBy(all) };
+      const failed = problems.length > 0;
+      this.#loaded = { stored, declared: failed ? new Set() : declaredBy(all), failed };
     }
-    const { stored } = this.#loaded;
-    const resolved = artefacts.map((artefact) => resolveFor(artefact, stored));
+    const { stored, failed } = this.#loaded;
+    const resolved = artefacts.map((artefact) => resolveFor(artefact, stored, failed));
     this.hide(resolved.flatMap(({ values }) => Object.values(values.secrets)));
     return resolved;
   }
@@ -80,7 +84,7 @@ export class ModuleSettings {
   }
 }
 
-function resolveFor(artefact: Artefact, stored: StoredSettings): ResolvedSettings {
+function resolveFor(artefact: Artefact, stored: StoredSettings, sourceFailed: boolean): ResolvedSettings {
   const { schema, manifest } = artefact;
   const index = indexOf(schema);
   const { values, problems } = resolveValues(schema.module, manifest.config, stored, index);
@@ -88,7 +92,12 @@ function resolveFor(artefact: Artefact, stored: StoredSettings): ResolvedSetting
     ([name, { config }]) => [name, resolveValues(schema.module, config, stored, index)] as const,
   );
   if (agents.length > 0) values.agents = Object.fromEntries(agents.map(([name, own]) => [name, own.values.config]));
-  return { artefact, values, problems: [...new Set([problems, ...agents.map(([, own]) => own.problems)].flat())] };
+  const unreadable = declsOf(schema.module, "secret")
+    .map(({ name }) => name)
+    .filter((name) => !Object.hasOwn(values.secrets, name))
+    .filter((name) => sourceFailed || lookupOrder(`${manifest.module}.${name}`).some((key) => stored.secrets.has(key)));
+  const all = new Set([problems, ...agents.map(([, own]) => own.problems)].flat());
+  return { artefact, values, problems: [...all], unreadable: new Set(unreadable) };
 }
 
 function declaredBy(modules: Module[]): Set<string> {

@@ -8,10 +8,10 @@ const idleMs = 30_000;
 
 /** Runs replaced code on demand, for the agent invocations that began on it. */
 export class OlderVersions {
-  readonly #options: Pick<ControllerOptions, "store" | "artefacts" | "fleet" | "settings">;
+  readonly #options: Omit<ControllerOptions, "prepare">;
   readonly #running = new Map<string, { member: Promise<Member>; timer: Timer }>();
 
-  constructor(options: Pick<ControllerOptions, "store" | "artefacts" | "fleet" | "settings">) {
+  constructor(options: Omit<ControllerOptions, "prepare">) {
     this.#options = options;
   }
 
@@ -44,7 +44,7 @@ export class OlderVersions {
   }
 
   async #start(digest: string): Promise<Member> {
-    const { store, artefacts, fleet, settings } = this.#options;
+    const { store, artefacts, fleet, settings, databases } = this.#options;
     const name = `the manifest ${digest.slice(0, 12)}`;
     const bytes = await store.artefact(digest);
     if (!bytes) throw new Failure(`${name} is missing from the store`);
@@ -52,6 +52,7 @@ export class OlderVersions {
     const artefact = await artefacts.unpack({ name: module, manifest: digest });
     const deployment = { id: digest, module, manifest: digest, artefacts: [], createdAt: Date.now() };
     const [resolved] = await settings.resolve([artefact]);
-    return fleet.launch(deployment, artefact, resolved?.values ?? { config: {}, secrets: {} });
+    const located = resolved && (await databases.locate(resolved));
+    return fleet.launch(deployment, artefact, located?.values ?? { config: {}, secrets: {} });
   }
 }

@@ -9,6 +9,7 @@ import { ClusterSettings } from "../controller/cluster-settings.ts";
 import { Controller } from "../controller/controller.ts";
 import { Deployer } from "../controller/deployer.ts";
 import { Fleet } from "../controller/fleet.ts";
+import { ModuleDatabases } from "../controller/module-databases.ts";
 import { ModuleSettings } from "../controller/module-settings.ts";
 import { OlderVersions } from "../controller/older-versions.ts";
 import { Signatures } from "../controller/signatures.ts";
@@ -57,6 +58,8 @@ export interface Core {
   /** Called in the instant that traffic moves to a release. */
   onRelease: ((modules: Module[], policy: Policy, realm: string | undefined) => void)[];
   onSettingsChange: (() => void)[];
+  /** Called when `ftl db` has been at a local database, which may now take a migration that it refused. */
+  onDatabaseCommand: (() => void)[];
   /** Passes changed values on to all that use them. */
   refreshSettings(): Promise<void>;
 }
@@ -90,6 +93,19 @@ export async function startCore(options: CoreOptions, parts: AsyncDisposableStac
   const signatures = new Signatures(store.records, options.publicKeys);
   const artefacts = new ArtefactCache(store.deployments, signatures, dataDir);
   parts.defer(() => artefacts.close());
+  const onDatabaseCommand: Core["onDatabaseCommand"] = [];
+  const databases = new ModuleDatabases(
+    {
+      // Nodes that share a store would each have data of their own.
+      dataDir: options.project && database === undefined ? dataDir : undefined,
+      log,
+      onCommand() {
+        for (const listener of onDatabaseCommand) listener();
+      },
+    },
+    settings,
+  );
+  parts.defer(() => databases.stop());
   const fleet = new Fleet({ router, artefacts, log, redact, publicKeys: signatures.keyPaths });
   parts.defer(() => fleet.stop());
   const durable = startDurable({ store, invoke: router.invoke, invokeInOrder: router.invokeInOrder, log, retentionMs });
@@ -97,7 +113,7 @@ export async function startCore(options: CoreOptions, parts: AsyncDisposableStac
   router.offer(durable.services);
 
   const onRelease: Core["onRelease"] = [];
-  const shared = { store: store.deployments, artefacts, fleet, settings, log };
+  const shared = { store: store.deployments, artefacts, fleet, settings, databases, log };
   const older = new OlderVersions(shared);
   router.olderVersion = (digest) => older.get(digest);
   const controller = new Controller({
@@ -111,7 +127,7 @@ export async function startCore(options: CoreOptions, parts: AsyncDisposableStac
       };
     },
   });
-  parts.defer(() => controller.inTurn(async () => {}));
+  parts.defer(() => controller.stop());
   const deployer = new Deployer({
     ...shared,
     controller,
@@ -166,6 +182,7 @@ export async function startCore(options: CoreOptions, parts: AsyncDisposableStac
     settings,
     onRelease,
     onSettingsChange,
+    onDatabaseCommand,
     refreshSettings,
   };
 }
