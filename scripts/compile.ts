@@ -1,7 +1,9 @@
-import { cpSync, existsSync, mkdirSync, mkdtempSync, renameSync, rmSync, statSync } from "node:fs";
+import { cpSync, existsSync, mkdirSync, mkdtempSync, renameSync, rmSync, statSync, writeFileSync } from "node:fs";
 import { basename, dirname, join } from "node:path";
 import { assetSources } from "../internal/base/assets.ts";
 import { bundleConsole } from "../internal/console/bundle.ts";
+import { emptyImage, imageFile } from "../internal/database/local/image.ts";
+import { bundleHarness } from "../internal/testing/bundle.ts";
 
 export const root = dirname(import.meta.dir);
 
@@ -48,6 +50,8 @@ async function stageAssets(target: string): Promise<string> {
     });
   }
   await bundleConsole(join(target, "console"));
+  await bundleHarness(target);
+  writeFileSync(join(target, "pglite", imageFile), await emptyImage());
   return target;
 }
 
