@@ -148,6 +148,7 @@ test("a triggered invocation that fails is listed, and can be retried", async ()
   const id = await agents.trigger("app.Tally.flaky", "flaky");
   const failed = await until(async () => (await owner.json(["async", "list", "--failed"]))[0]);
   expect(failed).toMatchObject({ id, verb: "app.Tally.flaky", error: "not yet" });
+  expect(node.log()).not.toContain("sourcemap");
   notes.write("mended");
   await owner.ok(["async", "retry", id]);
   await until(async () => (await value("flaky")) === 100);

@@ -15,7 +15,7 @@ const defaultTimeoutMs = { foreground: 30_000, background: 15 * 60_000 };
 export interface RoutedModule {
   schema: Module;
   /** Its manifest's. */
-  digest?: string;
+  digest: string;
   supervisor: Supervisor;
 }
 
@@ -35,7 +35,7 @@ export class Router {
   readonly #log: Log;
   readonly #services = new Map<string, Service>();
   #verbs = new Map<string, Map<string, Destination>>();
-  #digests = new Map<string, string | undefined>();
+  #digests = new Map<string, string>();
 
   constructor(log: Log) {
     this.#log = log;

@@ -51,7 +51,9 @@ export async function loadModule(options: LoadOptions): Promise<Map<string, Hand
     setup(build) {
       for (const [name, exports] of supplied) build.module(name, () => ({ exports: { ...exports }, loader: "object" }));
       // From the bytes that were checked: the file could change before a second read.
-      build.module(bundleId, () => ({ contents: files.text(bundleFile), loader: "js" }));
+      // Without its last line, at which Bun warns that it cannot read the map. `StackMapper` does that.
+      const contents = (): string => files.text(bundleFile).replace(/\n\/\/# sourceMappingURL=\S+\n$/, "\n");
+      build.module(bundleId, () => ({ contents: contents(), loader: "js" }));
     },
   });
   return handlersOf(await import(bundleId));
