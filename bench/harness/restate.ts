@@ -4,6 +4,7 @@ import { tempDir } from "../../fixtures/support/files.ts";
 import { freePort } from "../../fixtures/support/postgres.ts";
 import { until } from "../../fixtures/support/wait.ts";
 import { post } from "./durable-app.ts";
+import { isIsolated } from "./isolation.ts";
 import { startPeer } from "./peer.ts";
 
 /**
@@ -11,6 +12,7 @@ import { startPeer } from "./peer.ts";
  * Even with telemetry off, it asks GitHub for its latest release when it starts. It runs well without an answer.
  */
 export async function startRestate(file: string): Promise<string> {
+  if (!isIsolated()) throw new Error("Restate is run only in a network namespace that has nothing but loopback");
   const [node, admin, ingress] = [1, 2, 3].map(() => `127.0.0.1:${freePort()}`);
   const dir = tempDir({
     "restate.toml": `disable-telemetry = true

@@ -6,6 +6,7 @@ import { bundleFile, filesFolder, type ModuleSchema, schemaFile } from "../artef
 import { agentsApi } from "../sdk/agents/index.ts";
 import type * as Api from "../sdk/api/index.ts";
 import { contextApi } from "../sdk/context.ts";
+import { databaseApi } from "../sdk/database/index.ts";
 import { durableApi } from "../sdk/durable/index.ts";
 import type { Host, SettingValues } from "../sdk/host.ts";
 import { settingsApi } from "../sdk/settings.ts";
@@ -83,6 +84,7 @@ export async function hostModule({ files, link, targets, settings }: LoadOptions
     ...contextApi(host),
     ...settingsApi(host),
     ...durableApi(host),
+    ...(await databaseApi(host)),
     log: logApi(link),
   };
 

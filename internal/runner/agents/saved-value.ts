@@ -87,7 +87,8 @@ function saveObject(value: object, parents: object[]): unknown {
   };
   // By prototype: a subclass would come back without its methods.
   const prototype = Object.getPrototypeOf(value);
-  switch (prototype) {
+  // The rows of a query are a subclass that asks to be copied as a plain array.
+  switch (prototype?.constructor?.[Symbol.species] === Array ? Array.prototype : prototype) {
     case null:
     case Object.prototype:
       return Object.fromEntries(

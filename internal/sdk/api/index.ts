@@ -3,6 +3,7 @@
 export * from "./agents";
 export * from "./builtin";
 export * from "./context";
+export * from "./database";
 export * from "./durable";
 export * from "./settings";
 export * from "./values";
