@@ -13,12 +13,15 @@ export async function emptyImage(): Promise<Uint8Array> {
   if (Bun.isStandaloneExecutable) return readFileSync(join(assetDir("pglite"), imageFile));
   const version = dependencies["@electric-sql/pglite"];
   const cached = join(import.meta.dir, "../../../node_modules/.cache/ftl", `${version}-${imageFile}`);
-  if (!existsSync(cached)) {
-    await using fresh = await (await import("@electric-sql/pglite")).PGlite.create();
-    const tar = await (await fresh.dumpDataDir("none")).bytes();
+  if (existsSync(cached)) return readFileSync(cached);
+  await using fresh = await (await import("@electric-sql/pglite")).PGlite.create();
+  const image = Bun.zstdCompressSync(await (await fresh.dumpDataDir("none")).bytes());
+  try {
     mkdirSync(dirname(cached), { recursive: true });
-    writeFileSync(`${cached}.${process.pid}`, Bun.zstdCompressSync(tar));
+    writeFileSync(`${cached}.${process.pid}`, image);
     renameSync(`${cached}.${process.pid}`, cached);
+  } catch {
+    // A global install is often not ours to write to.
   }
-  return readFileSync(cached);
+  return image;
 }
