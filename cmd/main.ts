@@ -9,6 +9,8 @@ if (argv.length === 1 && ["--version", "-v", "version"].includes(argv[0] ?? ""))
   await import("../internal/runner/main.ts");
 } else if (argv[0] === "__builder") {
   await import("../internal/build/builder-main.ts");
+} else if (argv[0] === "__database") {
+  await import("../internal/database/local/engine-main.ts");
 } else {
   const [{ runCli }, { commands }] = await Promise.all([import("./cli.ts"), import("./commands.ts")]);
   await runCli(commands, argv);

@@ -1,15 +1,12 @@
 // Runs under plain Node, before anything is installed: `npm start` and `npm test` need no earlier step.
 import { spawnSync } from "node:child_process";
-import { createHash } from "node:crypto";
-import { existsSync, readFileSync, writeFileSync } from "node:fs";
+import { statSync } from "node:fs";
 
-const stamp = "node_modules/.installed-lock";
-const lock = createHash("sha256").update(readFileSync("package-lock.json")).digest("hex");
+const changedAt = (path) => statSync(path, { throwIfNoEntry: false })?.mtimeMs ?? 0;
 
-if (!existsSync(stamp) || readFileSync(stamp, "utf8") !== lock) {
+// npm writes its own copy of the lock at the end of each install.
+if (changedAt("node_modules/.package-lock.json") < changedAt("package-lock.json")) {
   console.error("Installing dependencies, Bun included…");
   // Some packages ask for a newer Node. They run under Bun here, so those warnings are noise.
-  const { status } = spawnSync("npm", ["ci", "--loglevel=error"], { stdio: "inherit" });
-  if (status !== 0) process.exit(status ?? 1);
-  writeFileSync(stamp, lock);
+  process.exit(spawnSync("npm", ["ci", "--loglevel=error"], { stdio: "inherit" }).status ?? 1);
 }

@@ -29,6 +29,8 @@ export interface DevOptions {
 export function startDevLoop({ project, presets, node, ...listener }: DevOptions): { close(): Promise<void> } {
   const { log, controller, deployer, fleet } = node;
   let shown: BuildState = { building: true, problems: [], broken: [] };
+  let attempts: Promise<void> = Promise.resolve();
+  let refused: (() => Promise<void>) | undefined;
 
   function show(state: BuildState): void {
     shown = state;
@@ -84,7 +86,24 @@ export function startDevLoop({ project, presets, node, ...listener }: DevOptions
     show({ building: false, problems, broken });
   }
 
-  node.onSettingsChange.push(() => {
+  async function attempt(build: BuildResult, names: string[]): Promise<void> {
+    const state: Attempt = { problems: [...build.diagnostics], broken: [...build.failed] };
+    try {
+      state.deployed = await deployGood(build, names, state);
+    } catch (error) {
+      await fallBack(error, state);
+    }
+    refused = state.broken.length > build.failed.length ? () => attempt(build, names) : undefined;
+    report(state);
+  }
+
+  /** What kept a module that builds from being deployed may be mended with no save: a secret, or its database. */
+  function retryRefused(): void {
+    attempts = attempts.then(() => refused?.());
+  }
+
+  node.onDatabaseCommand.push(retryRefused);
+  node.onSettingsChange.push(retryRefused, () => {
     if (controller.release)
       deploy({}).catch((error) => log({ level: "error", message: formatDiagnostic(problemOf(error)) }));
   });
@@ -95,18 +114,10 @@ export function startDevLoop({ project, presets, node, ...listener }: DevOptions
     realm: project.realm,
     sources: () => project.modules(presets),
     onBusy: (building) => show({ ...shown, building }),
-    async onBuild(build, sources) {
-      const state: Attempt = { problems: [...build.diagnostics], broken: [...build.failed] };
-      try {
-        state.deployed = await deployGood(
-          build,
-          sources.map(({ name }) => name),
-          state,
-        );
-      } catch (error) {
-        await fallBack(error, state);
-      }
-      report(state);
+    onBuild(build, sources) {
+      const names = sources.map(({ name }) => name);
+      attempts = attempts.then(() => attempt(build, names));
+      return attempts;
     },
     onError(error) {
       const state: Attempt = { problems: [], broken: [] };
