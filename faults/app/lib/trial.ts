@@ -1,0 +1,3 @@
+// Each copy of the project gets its own values.
+export const notesPath: string = "";
+export const version: string = "";
