@@ -26,7 +26,7 @@ interface Parts {
 
 type Services = { [Name in keyof Requests]: Service };
 
-const name = v.pipe(v.string(), v.maxLength(200), v.check(isResourceName, "not a name"));
+const name = v.pipe(v.string(), v.maxLength(256), v.check(isResourceName, "not a name"));
 const time = v.pipe(v.number(), v.minValue(0), v.maxValue(8.64e15));
 const callee = v.object({
   ref: v.object({ module: name, name, realm: v.optional(v.string()) }),
