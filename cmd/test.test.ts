@@ -46,6 +46,32 @@ test("the shop, a new module and the manual's samples pass their tests, whose ty
   expectTypesToCheck(owner);
 });
 
+test("each context has freshly migrated databases, whatever URL the profile has", async () => {
+  const owner = await newProject({
+    "notes/db/main/0001_notes.sql":
+      "create table notes (id serial, text text); insert into notes (text) values ('seed');",
+    "notes/notes.ts": `
+      import { database } from "ftl";
+      export const db = database("main");
+      //ftl:verb
+      export async function add({ text }: { text: string }): Promise<void> {
+        await db\`insert into notes (text) values (\${text})\`;
+      }`,
+    "notes/notes.test.ts": `
+      import { expect, test } from "bun:test";
+      import { context } from "ftl/testing";
+      import { add, db } from "./notes";
+      test.each(["one", "two"])("adds %s", async (text) => {
+        const t = await context();
+        await t.call(add, { text });
+        expect([...(await db\`select * from notes order by id\`)]).toEqual([{ id: 1, text: "seed" }, { id: 2, text }]);
+      });`,
+  });
+  await owner.ok(["secret", "set", "notes.main-dsn"], { stdin: "postgres://127.0.0.1:1/none" });
+  expect(await expectToPass(owner)).toMatchObject({ passed: 2 });
+  expect(existsSync(join(owner.cwd, ".ftl/data"))).toBe(false);
+});
+
 describe("in a project with some failing tests", () => {
   let owner;
   beforeAll(async () => {

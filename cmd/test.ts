@@ -53,6 +53,7 @@ export default command({
       flags,
       printLogs: args.logs,
       keepStdout: out.json,
+      progress: (label, work) => out.progress(label, work),
       log: ({ message }) => out.warn(message),
     });
     if (args.junit !== undefined && junit !== undefined) await Bun.write(resolve(args.junit), junit);

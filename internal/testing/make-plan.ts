@@ -16,6 +16,7 @@ import { readBuiltModule } from "../build/built-module.ts";
 import type { GoodModule, SourceCode } from "../build/result.ts";
 import type { Artefact } from "../controller/artefact-cache.ts";
 import { ModuleSettings } from "../controller/module-settings.ts";
+import type { TestDatabases } from "../database/test-databases.ts";
 import { realPath } from "../extract/real-path.ts";
 import type { ModuleSource } from "../project/module-source.ts";
 import { policyJson } from "../project/policy.ts";
@@ -34,16 +35,22 @@ export interface Subject {
 }
 
 /** Copies the artefacts into `scratch`, where no other build changes them while the tests run. */
-export async function makePlan({ project, sources, built, printLogs, log }: Subject, scratch: string): Promise<Plan> {
-  const copies = await Promise.all(built.map(({ name }) => readBuiltModule(project.root, name)));
-  const artefacts = copies.map((module) => unpack(module, scratch));
+export function copyArtefacts({ project, built }: Subject, scratch: string): Promise<Artefact[]> {
+  return Promise.all(built.map(async ({ name }) => unpack(await readBuiltModule(project.root, name), scratch)));
+}
+
+export async function makePlan(
+  { project, sources, built, printLogs, log }: Subject,
+  { artefacts, databases, scratch }: { artefacts: Artefact[]; databases: TestDatabases | undefined; scratch: string },
+): Promise<Plan> {
   // A missing value is no obstacle: a test may set it, and code that reads it says how to.
   const resolved = await new ModuleSettings(new ProfileSettings(project), log).resolve(artefacts);
   const modules = resolved.map(({ artefact: { manifest, dir, digest }, values }, at) => ({
     name: manifest.module,
     dir,
     digest,
-    settings: values,
+    // Laid over the profile's URLs, so that no test reaches a real database.
+    settings: { ...values, secrets: { ...values.secrets, ...databases?.secrets(manifest.module) } },
     sourceDir: realPath((sources.find(({ name }) => name === manifest.module) as ModuleSource).dir),
     code: built[at]?.code as SourceCode,
   }));
@@ -53,6 +60,7 @@ export async function makePlan({ project, sources, built, printLogs, log }: Subj
     policy: JSON.parse(policyJson(await project.profile())),
     modules,
     tester: { name: manifest.module, dir, digest, settings: { config: {}, secrets: {} } },
+    hasDatabases: databases !== undefined,
     printLogs,
   };
 }

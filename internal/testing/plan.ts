@@ -10,6 +10,7 @@ export interface Plan {
   modules: PlannedModule[];
   /** A module with no code that imports all the others, and all pinned realms. A test acts through it. */
   tester: PlannedArtefact;
+  hasDatabases: boolean;
   printLogs: boolean;
 }
 
@@ -29,6 +30,7 @@ export interface PlannedModule extends PlannedArtefact {
 /** What that process asks of `ftl test`, one thing at a time, and the answer to each. */
 export interface Answers {
   plan: Plan;
+  resetDatabases: undefined;
 }
 
 export type Reply = { value: unknown } | { error: string };

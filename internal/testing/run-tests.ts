@@ -1,11 +1,12 @@
 import { mkdtempSync, realpathSync, rmSync, writeFileSync } from "node:fs";
 import { tmpdir } from "node:os";
 import { join } from "node:path";
+import { declsOf } from "../../schema/model.ts";
 import { Failure, messageOf } from "../base/failure.ts";
 import { diesWithParent } from "../base/self.ts";
 import { readIfPresent } from "../build/atomic.ts";
 import { unpackHarness } from "./bundle.ts";
-import { makePlan, type Subject } from "./make-plan.ts";
+import { copyArtefacts, makePlan, type Subject } from "./make-plan.ts";
 import type { Answers, Reply } from "./plan.ts";
 
 export interface TestRun extends Subject {
@@ -14,6 +15,7 @@ export interface TestRun extends Subject {
   flags: string[];
   /** Sends all that the tests print to stderr. */
   keepStdout: boolean;
+  progress<T>(label: string, work: () => Promise<T>): Promise<T>;
 }
 
 export interface TestReport {
@@ -27,8 +29,19 @@ export async function runTests(run: TestRun): Promise<TestReport> {
   await using undo = new AsyncDisposableStack();
   const scratch = realpathSync(mkdtempSync(join(tmpdir(), "ftl-testing-")));
   undo.defer(() => rmSync(scratch, { recursive: true, force: true }));
-  const [plan, harness] = await Promise.all([makePlan(run, scratch), unpackHarness(scratch)]);
-  const answers: { [Ask in keyof Answers]: () => Promise<Answers[Ask]> } = { plan: async () => plan };
+  const [artefacts, harness] = await Promise.all([copyArtefacts(run, scratch), unpackHarness(scratch)]);
+  // They run from here, as the engine's files are out of the child's reach.
+  const databases = artefacts.some(({ schema }) => declsOf(schema.module, "database").length > 0)
+    ? await run.progress("Starting the databases", async () =>
+        (await import("../database/test-databases.ts")).startTestDatabases(artefacts),
+      )
+    : undefined;
+  undo.defer(() => databases?.stop());
+  const plan = await makePlan(run, { artefacts, databases, scratch });
+  const answers: { [Ask in keyof Answers]: () => Promise<Answers[Ask]> } = {
+    plan: async () => plan,
+    resetDatabases: async () => void (await databases?.reset()),
+  };
 
   const [list, junit] = [join(scratch, "files"), join(scratch, "junit.xml")];
   writeFileSync(list, run.files.join("\n"));

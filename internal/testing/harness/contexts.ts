@@ -2,6 +2,7 @@ import type { LogEntry } from "../../base/log.ts";
 import type * as Api from "../../sdk/api/testing.ts";
 import type { Plan } from "../plan.ts";
 import { hostModules, type Modules } from "./modules.ts";
+import type { AskParent } from "./parent.ts";
 import { defaultOrigin, trustingTests } from "./requests.ts";
 import { Session } from "./session.ts";
 import { testContext } from "./test-context.ts";
@@ -14,11 +15,13 @@ export class Contexts {
   /** Resolves once test files can import "ftl". */
   readonly ready: Promise<Modules>;
   readonly #plan: Plan;
+  readonly #askParent: AskParent;
   #session: Session | undefined;
   /** Its test is over. It stays if its last work outlasts the test's timeout. */
   #ending: Session | undefined;
 
-  constructor(plan: Plan) {
+  constructor(plan: Plan, askParent: AskParent) {
+    this.#askParent = askParent;
     this.#plan = plan;
     const api: typeof Api = { context: (options) => this.#open(options) };
     this.ready = hostModules(plan, { session: () => this.#session, log: (entry) => this.#log(entry), api });
@@ -47,7 +50,7 @@ export class Contexts {
     const session = new Session(now.getTime());
     this.#session = session;
     const modules = await this.ready;
-    await modules.load();
+    await Promise.all([modules.load(), this.#plan.hasDatabases && this.#askParent("resetDatabases")]);
 
     const { workload, recorder } = session;
     const policy = trustingTests(this.#plan.policy);
