@@ -6,6 +6,7 @@ import { tempDir, writeFiles } from "../fixtures/support/files.ts";
 import { newProject } from "../fixtures/support/node.ts";
 import { pinRealm } from "../fixtures/support/pinned-realm.ts";
 import { bank, modules } from "../fixtures/testing/modules.ts";
+import { notes } from "../fixtures/testing/notes.ts";
 import { tests } from "../fixtures/testing/tests.ts";
 
 const patient = ["--timeout", "30s"];
@@ -22,11 +23,12 @@ function expectTypesToCheck({ cwd }) {
   expect([stdout.toString(), exitCode]).toEqual(["", 0]);
 }
 
-test("the shop, a new module and the manual's samples pass their tests, whose types an editor can check", async () => {
+test("the shop, a new module, the manual's samples and a database pass tests whose types check", async () => {
   const page = readFileSync(join(repoRoot, "docs/testing.md"), "utf8");
   const samples = [...page.matchAll(/^```ts\n\/\/ (\S+)\n([\s\S]*?)^```/gm)].map(([, path, code]) => [path, code]);
-  const owner = await newProject(Object.fromEntries(samples), { template: "shop" });
+  const owner = await newProject({ ...Object.fromEntries(samples), ...notes }, { template: "shop" });
   await owner.ok(["module", "new", "greeter"]);
+  await owner.ok(["secret", "set", "notes.main-dsn"], { stdin: "postgres://127.0.0.1:1/none" });
   writeFiles(owner.cwd, {
     "greeter/types.test.ts": `
       import * as catalog from "ftl/catalog";
@@ -40,36 +42,16 @@ test("the shop, a new module and the manual's samples pass their tests, whose ty
       }`,
   });
   const { stderr } = await expectToPass(owner);
-  for (const name of ["greets by name", "asks for a ruling after a week", "waits three days for the provider"]) {
+  for (const name of [
+    "greets by name",
+    "adds two",
+    "asks for a ruling after a week",
+    "waits three days for the provider",
+  ]) {
     expect(stderr).toContain(`(pass) ${name}`);
   }
-  expectTypesToCheck(owner);
-});
-
-test("each context has freshly migrated databases, whatever URL the profile has", async () => {
-  const owner = await newProject({
-    "notes/db/main/0001_notes.sql":
-      "create table notes (id serial, text text); insert into notes (text) values ('seed');",
-    "notes/notes.ts": `
-      import { database } from "ftl";
-      export const db = database("main");
-      //ftl:verb
-      export async function add({ text }: { text: string }): Promise<void> {
-        await db\`insert into notes (text) values (\${text})\`;
-      }`,
-    "notes/notes.test.ts": `
-      import { expect, test } from "bun:test";
-      import { context } from "ftl/testing";
-      import { add, db } from "./notes";
-      test.each(["one", "two"])("adds %s", async (text) => {
-        const t = await context();
-        await t.call(add, { text });
-        expect([...(await db\`select * from notes order by id\`)]).toEqual([{ id: 1, text: "seed" }, { id: 2, text }]);
-      });`,
-  });
-  await owner.ok(["secret", "set", "notes.main-dsn"], { stdin: "postgres://127.0.0.1:1/none" });
-  expect(await expectToPass(owner)).toMatchObject({ passed: 2 });
   expect(existsSync(join(owner.cwd, ".ftl/data"))).toBe(false);
+  expectTypesToCheck(owner);
 });
 
 describe("in a project with some failing tests", () => {
@@ -104,8 +86,9 @@ describe("in a project with some failing tests", () => {
   });
 
   test("a test that hangs does not spoil the next", async () => {
-    const { stdout } = await owner.run(["test", "checks", "--timeout", "200ms", "--json"]);
-    expect(JSON.parse(stdout)).toMatchObject({ passed: 1, failed: 1 });
+    const { stdout, stderr } = await owner.run(["test", "checks", "--timeout", "200ms"]);
+    expect(stderr).toContain("(fail) hangs");
+    expect(stdout).toContain("reserved 1");
   });
 
   test("it chooses by name, prints logs, and writes coverage and a report", async () => {

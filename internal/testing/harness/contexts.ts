@@ -69,6 +69,8 @@ export class Contexts {
     node.router.observer = recorder.observer;
     node.router.otherRealms = modules.otherRealms;
     session.node = node;
+    // The test may have run out of time meanwhile.
+    if (workload.ended) await workload.whileOpen(node.stop());
     return testContext({ modules, session, node, origin: defaultOrigin(policy, node.ingress.url) });
   }
 
