@@ -1,5 +1,5 @@
 const token =
-  /"(?:[^"\\]|\\[\s\S])*"|'(?:[^'\\]|\\[\s\S])*'|\/\/.*|\/\*[\s\S]*?\*\/|(?<![\w.$])[+-]?\d{16,}(?![\w.$])/g;
+  /"(?:[^"\\]|\\[\s\S])*"?|'(?:[^'\\]|\\[\s\S])*'?|\/\/.*|\/\*[\s\S]*?(?:\*\/|$)|(?<![\w.$])[+-]?\d{16,}(?![\w.$])/g;
 
 /** Rewrites JSON5 as JSON, keeping every digit of long integers. Throws if the text is not JSON5, or JSON cannot hold it. */
 export function json5ToJson(text: string): string {

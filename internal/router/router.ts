@@ -10,6 +10,8 @@ import type { Ask, TimedCall } from "./runner-process.ts";
 import type { Supervisor } from "./supervisor.ts";
 
 const maxCallDepth = 64;
+/** Messages that modules have sent and the node has not yet answered: their bodies, and `each` for every one. */
+const backlogBytes = { most: 128 * 2 ** 20, each: 1024 };
 const defaultTimeoutMs = { foreground: 30_000, background: 15 * 60_000 };
 
 export interface RoutedModule {
@@ -36,6 +38,7 @@ export class Router {
   readonly #services = new Map<string, Service>();
   #verbs = new Map<string, Map<string, Destination>>();
   #digests = new Map<string, string>();
+  #backlog = 0;
 
   constructor(log: Log) {
     this.#log = log;
@@ -143,6 +146,12 @@ export class Router {
   }
 
   async #serve(name: string, request: ServiceRequest): Promise<Answer> {
+    // An agent's operations are exempt: a refusal would be journalled, and replayed as if it were their result.
+    const weight = request.body.length === 0 || request.journal ? 0 : request.body.length + backlogBytes.each;
+    if (weight > 0 && this.#backlog + weight > backlogBytes.most) {
+      return { error: { code: "unavailable", message: "the node is overloaded: too many messages are in flight" } };
+    }
+    this.#backlog += weight;
     try {
       const service = this.#services.get(name);
       if (!service) throw new FtlError("unimplemented", `this node does not offer ${name}`);
@@ -152,6 +161,8 @@ export class Router {
       const message = `${name} failed: ${messageOf(error)}`;
       this.#log({ level: "error", source: request.module, requestId: request.requestId, message });
       return { error: { code: "internal", message, private: true } };
+    } finally {
+      this.#backlog -= weight;
     }
   }
 
