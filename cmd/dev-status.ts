@@ -82,7 +82,7 @@ function sortedModules(node: Node): Module[] {
 }
 
 /** Tells the developer what is served: everything at first, and then what each deploy changes. */
-export function announcer(node: Node, log: Log, show = { routes: true }): (result: DeployResult) => void {
+function announcer(node: Node, log: Log, show: { routes: boolean }): (result: DeployResult) => void {
   let announced: string[] | undefined;
   return ({ started, removed }) => {
     const modules = sortedModules(node);

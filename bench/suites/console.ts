@@ -1,6 +1,7 @@
 // Headless Chromium on a node with 100 modules, whose timeline gets about 1,000 requests a second, beside the same
 // on a node with 5 modules and 10 requests a second. Each figure is the time from a key press to the frame that shows
-// its result, taken in the page: opening the timeline, filtering it, and drawing the system's graph.
+// its result, taken in the page: opening the timeline, filtering it, and going back to the system's graph,
+// whose layout was made in a worker as the page loaded.
 import type { Page } from "playwright-core";
 import { newPage } from "../../fixtures/support/browser.ts";
 import { newProject, startNode } from "../../fixtures/support/node.ts";
@@ -11,7 +12,7 @@ import { median, type Suite } from "../harness/measure.ts";
 const steps = {
   "Open the timeline": { keys: ["g", "t"], shows: "tbody tr:nth-child(20)" },
   "Filter the timeline": { keys: ["/", "~"], shows: ".empty" },
-  "Draw the graph": { keys: ["Escape", "g", "o"], shows: ".vertex" },
+  "Return to the graph": { keys: ["Escape", "g", "o"], shows: ".vertex" },
 };
 
 const suite: Suite = async ({ rounds }) => {

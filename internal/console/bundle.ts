@@ -1,11 +1,10 @@
 import { join } from "node:path";
 
-/** Writes the console's script and style sheet into `outdir`, beside the files of `static/`. Runs at build time. */
+/** Writes the console's scripts and style sheet into `outdir`, beside the files of `static/`. Runs at build time. */
 export async function bundleConsole(outdir: string): Promise<void> {
   await Bun.build({
-    entrypoints: [join(import.meta.dir, "ui/main.tsx")],
+    entrypoints: ["ui/main.tsx", "ui/layout-worker.ts"].map((file) => join(import.meta.dir, file)),
     outdir,
-    naming: "console.[ext]",
     target: "browser",
     minify: true,
     jsx: { runtime: "automatic", development: false },

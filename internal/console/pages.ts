@@ -10,8 +10,9 @@ export interface Page {
 
 const files = new Map([
   ["/", { name: "index.html", type: "text/html; charset=utf-8" }],
-  ["/console.js", { name: "console.js", type: "text/javascript; charset=utf-8" }],
-  ["/console.css", { name: "console.css", type: "text/css; charset=utf-8" }],
+  ["/main.js", { name: "main.js", type: "text/javascript; charset=utf-8" }],
+  ["/layout-worker.js", { name: "layout-worker.js", type: "text/javascript; charset=utf-8" }],
+  ["/main.css", { name: "main.css", type: "text/css; charset=utf-8" }],
   ["/icon.svg", { name: "icon.svg", type: "image/svg+xml" }],
 ]);
 

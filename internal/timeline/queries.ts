@@ -21,7 +21,7 @@ export interface Sources {
 
 export async function listSpans({ history, presenter, kept }: Sources, request: ListSpansRequest) {
   const { source, kind, outermost, failed, minDurationMs } = request;
-  const text = request.text?.toLowerCase();
+  const text = patternOf(request.text);
   const fits = (what: { kind: string; name: string }, span: Pick<Span, "durationMs" | "status"> & { error?: object }) =>
     (!kind || what.kind === kind) &&
     isWithin(what.name, source) &&
@@ -51,7 +51,7 @@ export async function listSpans({ history, presenter, kept }: Sources, request: 
 export function listLogs({ history, presenter }: Sources, request: ListLogsRequest) {
   const least = levels.indexOf((request.level || "debug") as Level);
   if (least === -1) throw new FtlError("invalid_argument", `level must be one of ${levels.join(", ")}`);
-  const text = request.text?.toLowerCase();
+  const text = patternOf(request.text);
   const mentions = ({ message, fields, source, requestId }: RawLog | LogLine): boolean =>
     holds([message, fields, source, requestId], text);
   const { items, gap } = history.logs.latest(
@@ -123,8 +123,12 @@ function isWithin(name: string | undefined, source: string | undefined): boolean
   );
 }
 
-function holds(texts: (string | undefined)[], lowerCase: string | undefined): boolean {
-  return !lowerCase || texts.some((text) => text?.toLowerCase().includes(lowerCase));
+function patternOf(text: string | undefined): RegExp | undefined {
+  return text ? new RegExp(RegExp.escape(text), "i") : undefined;
+}
+
+function holds(texts: (string | undefined)[], pattern: RegExp | undefined): boolean {
+  return !pattern || texts.some((text) => text !== undefined && pattern.test(text));
 }
 
 function pageSize(limit: number): number {

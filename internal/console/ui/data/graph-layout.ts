@@ -21,7 +21,7 @@ export interface Graph {
 
 type Point = { x: number; y: number };
 
-export const vertexHeight = 56;
+const vertexHeight = 56;
 const margin = 24;
 
 /** Places the vertices in columns from left to right, and gives each edge an SVG path. */
@@ -60,9 +60,9 @@ export function layOut({ vertices, edges }: Graph) {
     height: levels.reduce((a, b) => Math.max(a, b)) + margin - top,
     vertices: vertices.map((vertex) => {
       const { x, y } = boxOf(vertex.id);
-      return { ...vertex, x, y, width: columns.get(x) ?? 0 };
+      return { ...vertex, x, y, width: columns.get(x) ?? 0, height: vertexHeight };
     }),
-    edges: routes,
+    edges: routes.map(({ points: _, ...edge }) => edge),
   };
 }
 

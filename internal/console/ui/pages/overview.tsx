@@ -25,7 +25,7 @@ export function OverviewPage() {
     const requests = total(operations.filter(({ kind }) => kind === "ingress"));
     const [at, before] = [performance.now(), last.current];
     last.current = { at, count: requests.count };
-    const perSecond = before ? Math.max(0, ((requests.count - before.count) * 1000) / (at - before.at)) : 0;
+    const perSecond = before ? Math.max(0, ((requests.count - before.count) * 1000) / (at - before.at)) : undefined;
     return {
       requests,
       perSecond,
@@ -38,7 +38,7 @@ export function OverviewPage() {
   for (const { topic, lag } of subscriptions)
     if (lag > 0) marks.set(`topic ${topic}`, { tone: "active", text: `lag ${compact.format(lag)}` });
   const serving = status.filter(({ state }) => state === "serving").length;
-  const { requests = total([]), calls = total([]), perSecond = 0 } = traffic ?? {};
+  const { requests = total([]), calls = total([]), perSecond } = traffic ?? {};
   const lag = subscriptions.reduce((sum, one) => sum + one.lag, 0n);
 
   return (
@@ -56,7 +56,7 @@ export function OverviewPage() {
           to={href(["timeline"])}
           label="HTTP requests"
           value={compact.format(requests.count)}
-          note={`${compact.format(perSecond)} a second`}
+          note={`${perSecond === undefined ? "…" : compact.format(perSecond)} a second`}
         />
         <Stat
           to={href(["timeline"], { kind: "ingress" })}

@@ -12,8 +12,9 @@ import {
   Radio,
   Workflow,
 } from "lucide-react";
-import { useId, useMemo, useState } from "react";
-import { type Graph, vertexHeight as height, layOut } from "../data/graph-layout.ts";
+import { useId, useState } from "react";
+import type { Graph } from "../data/graph-layout.ts";
+import { useLayout } from "../data/layouts.ts";
 
 const icons = {
   module: Box,
@@ -37,10 +38,11 @@ export interface Mark {
 const leastFit = 0.6;
 
 export function Diagram({ graph, label, marks }: { graph: Graph; label: string; marks?: Map<string, Mark> }) {
-  const laid = useMemo(() => layOut(graph), [graph]);
+  const laid = useLayout(graph);
   const [zoom, setZoom] = useState<number>();
   const [pointed, setPointed] = useState<string>();
   const arrow = useId();
+  if (!laid) return <div className="diagram-view" />;
   const size = zoom
     ? { width: laid.width * zoom }
     : { width: "100%", minWidth: laid.width * leastFit, maxWidth: laid.width * 1.1 };
@@ -60,7 +62,7 @@ export function Diagram({ graph, label, marks }: { graph: Graph; label: string; 
               markerEnd={style === "owns" ? undefined : `url(#${arrow})`}
             />
           ))}
-          {laid.vertices.map(({ id, kind, title, note, href, x, y, width }) => {
+          {laid.vertices.map(({ id, kind, title, note, href, x, y, width, height }) => {
             const Icon = icons[kind];
             const mark = marks?.get(id);
             return (

@@ -1,6 +1,7 @@
 import { Compass, TriangleAlert } from "lucide-react";
 import { Component, type ReactNode, useEffect, useState } from "react";
 import type { GetPulseResponse_Build } from "../../../../schema/proto/xyz/block/ftl/v1/console_pb.ts";
+import { type Laid, LayoutsContext } from "../data/layouts.ts";
 import { href, usePlace } from "../data/place.ts";
 import { counted, visible } from "../data/wording.ts";
 import { TracePage } from "../pages/trace.tsx";
@@ -22,6 +23,7 @@ export function Frame({ build, trouble, onSignOut }: FrameProps) {
   const place = usePlace();
   const [searching, setSearching] = useState(false);
   const [notice, setNotice] = useState<Notice>();
+  const [layouts] = useState(() => new Map<string, Laid>());
   useShortcuts(setSearching);
   useEffect(() => {
     const timer = setTimeout(() => setNotice(undefined), notice?.failed ? 12_000 : 4000);
@@ -47,7 +49,13 @@ export function Frame({ build, trouble, onSignOut }: FrameProps) {
         )}
         <main key={place.section}>
           <Guard>
-            {Current ? <Current place={place} build={build} /> : <Empty icon={Compass} title="There is no such page" />}
+            <LayoutsContext value={layouts}>
+              {Current ? (
+                <Current place={place} build={build} />
+              ) : (
+                <Empty icon={Compass} title="There is no such page" />
+              )}
+            </LayoutsContext>
           </Guard>
         </main>
       </div>

@@ -1,0 +1,3 @@
+import { type Graph, layOut } from "./data/graph-layout.ts";
+
+addEventListener("message", ({ data }: MessageEvent<Graph>) => postMessage(layOut(data)));
