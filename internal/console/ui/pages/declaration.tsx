@@ -14,8 +14,8 @@ import { counted, visible } from "../data/wording.ts";
 import { Kind } from "../parts/labels.tsx";
 import { RefLink, Signature, TypeName } from "../parts/type-name.tsx";
 
-const uses = ["calls", "publishes", "config", "secrets"] as const;
-const withoutUses = { calls: undefined, publishes: undefined, config: undefined, secrets: undefined };
+const uses = ["calls", "publishes", "config", "secrets", "databases"] as const;
+const withoutUses = Object.fromEntries(uses.map((how) => [how, undefined]));
 
 /** One declaration of a module, with its doc comment. */
 export function Declaration({ at, decl, chosen }: { at: Ref; decl: Decl; chosen: boolean }) {
@@ -104,6 +104,8 @@ function partsOf(decl: Decl, at: Ref): { head?: ReactNode; body?: ReactNode } {
       }));
       return { body: <Members of={members} /> };
     }
+    case "database":
+      return {};
     case "typealias":
       return {
         head: (

@@ -16,6 +16,7 @@ const headings: Record<Decl["kind"], string> = {
   fsm: "State machines",
   topic: "Events",
   subscription: "Events",
+  database: "Databases",
   data: "Types",
   enum: "Types",
   typealias: "Types",

@@ -1,4 +1,4 @@
-import { useMemo, useState } from "react";
+import { useEffect, useMemo, useState } from "react";
 import { connect, explain, isRefusal } from "../data/api.ts";
 import { ClusterContext, loadCluster } from "../data/cluster.ts";
 import { usePoll } from "../data/use-poll.ts";
@@ -25,6 +25,10 @@ function Session({ token, onToken }: { token: string | undefined; onToken(token:
   const revision = pulse.data?.revision;
   const unreachable = pulse.error !== undefined;
   const cluster = usePoll(() => loadCluster(api), [revision, unreachable], "never");
+  useEffect(() => {
+    const retry = cluster.error === undefined ? undefined : setTimeout(cluster.refresh, 2000);
+    return () => clearTimeout(retry);
+  }, [cluster.error, cluster.refresh]);
   // The last schema stays on show while the node is away.
   const [shown, setShown] = useState(cluster.data);
   if (cluster.data && cluster.data !== shown) setShown(cluster.data);

@@ -28,6 +28,7 @@ export function SignIn({ refusal, onToken }: { refusal: string | undefined; onTo
         <input
           name="token"
           type="password"
+          autoComplete="off"
           aria-label="Token"
           placeholder="Token"
           pattern="\s*[!-~]+\s*"
