@@ -9,6 +9,7 @@ export function parseRoutePattern(path: string): Segment[] {
   };
   if (!path.startsWith("/")) refuse("must start with /");
   if (/[?#\s\p{Cc}]/u.test(path)) refuse("may not hold a query, a fragment or a space");
+  if (!path.isWellFormed()) refuse("is not Unicode text");
 
   const parts = path.slice(1).split("/");
   if (parts.at(-1) === "") parts.pop();
@@ -41,7 +42,7 @@ function parseSegment(part: string, refuse: (reason: string) => never): Segment 
   const [, star, name] = /^\{(\*?)([\p{ID_Start}_$][\p{ID_Continue}$-]*)\}$/u.exec(part) ?? [];
   if (name !== undefined) return { kind: star ? "rest" : "variable", name };
   if (part === "") refuse("has an empty segment");
-  if (part === "." || part === "..") refuse(`has the segment ${part}, which clients remove`);
+  if (/^(\.|%2e){1,2}$/i.test(part)) refuse(`has the segment ${part}, which clients remove`);
   if (/[{}]/.test(part)) refuse(`has the segment ${part}, but a variable is a whole segment: {name} or {*name}`);
   if (/^:\w+$/.test(part)) refuse(`has the segment ${part}, but a variable is written {${part.slice(1)}}`);
   if (part === "*") refuse("has the segment *, but a catch-all is written {*rest}");

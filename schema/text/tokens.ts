@@ -26,7 +26,8 @@ const lexemes = {
   space: /\s+/,
   comment: /\/\/.*/,
   word: /[\p{ID_Start}_$][\p{ID_Continue}$-]*/u,
-  string: /"[^"\\\n]*(?:\\.[^"\\\n]*)*"/,
+  // An open string is one token too, or each quote in it would be searched from again.
+  string: /"[^"\\\n]*(?:\\.[^"\\\n]*)*"?/,
   number: /-?\d(?:e[+-]|[\w.])*/,
   path: /\/\S*/,
   symbol: /[\s\S]/,
