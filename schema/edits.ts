@@ -83,6 +83,7 @@ function factsByKind(decl: Decl): Fact[] {
           decl.ingress?.map(({ method, path }) => `${method} ${path}`),
         ),
         ...members("CORS origin", decl.cors),
+        ["error body", decl.failure && printType(decl.failure)],
         ["auth", decl.auth && ""],
         ["subscription", decl.subscribe],
         ["cron", decl.cron],

@@ -123,6 +123,8 @@ export interface Verb extends Exportable, Uses, ContextHeaders {
   response: Type;
   ingress?: Route[];
   cors?: string[];
+  /** The JSON with which its routes answer an `FtlError` or a request that does not fit, in place of FTL's own. */
+  failure?: Type;
   /** Its routes admit only an authenticated principal. */
   auth?: true;
   timeoutMs?: number;

@@ -136,6 +136,7 @@ function normalizeVerb(verb: Verb): Verb {
     response: type(verb.response),
     ingress: some(sortBy(routes, ({ method, path }) => `${path}\0${method}`)),
     cors: set(verb.cors),
+    failure: verb.failure && type(verb.failure),
     auth: verb.auth,
     timeoutMs: verb.timeoutMs,
     ...contextHeaders(verb),

@@ -56,7 +56,11 @@ export function typeUsesOf(decl: Decl): TypeUse[] {
     case "topic":
       return [use(decl.event, `the event of ${decl.name}`)];
     case "verb":
-      return [use(decl.request, `the request of ${decl.name}`), use(decl.response, `the response of ${decl.name}`)];
+      return [
+        use(decl.request, `the request of ${decl.name}`),
+        use(decl.response, `the response of ${decl.name}`),
+        ...(decl.failure ? [use(decl.failure, `the error body of ${decl.name}`)] : []),
+      ];
     case "agent": {
       const paramUses = (owner: string, params: Field[]): TypeUse[] =>
         params.map(({ name, type, pos }) => use(type, `the parameter ${name} of ${owner}`, pos));
@@ -97,7 +101,12 @@ export function mapTypesOf(decl: Decl, change: (type: Type) => Type): Decl {
     case "topic":
       return { ...decl, event: change(decl.event) };
     case "verb":
-      return { ...decl, request: change(decl.request), response: change(decl.response) };
+      return {
+        ...decl,
+        request: change(decl.request),
+        response: change(decl.response),
+        ...(decl.failure && { failure: change(decl.failure) }),
+      };
     case "agent": {
       const methods = decl.methods.map((method) => ({
         ...method,

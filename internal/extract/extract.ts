@@ -6,6 +6,7 @@ import { agentDecorators } from "./agents/decorators.ts";
 import { editedSources } from "./agents/source-edits.ts";
 import { extractWebhooks } from "./agents/webhooks.ts";
 import type { LoadedProgram, ModuleInput } from "./compiler.ts";
+import { applyIngressDefaults } from "./decls/ingress-defaults.ts";
 import { extractResources } from "./decls/resources.ts";
 import { dsnSecret } from "./decls/settings.ts";
 import { extractTypes } from "./decls/types.ts";
@@ -89,6 +90,7 @@ export function extract(
   const types = new TypeMapper(scope, directives);
   const verbs = extractVerbs(types);
   const resources = extractResources(types, verbs);
+  const defaults = applyIngressDefaults(types, verbs);
   const decorators = agentDecorators(scope);
   const agents = extractAgents(types, decorators);
   const webhooks = extractWebhooks(types, verbs);
@@ -108,7 +110,9 @@ export function extract(
     verbs: verbs.map(entryOf),
     agents: agents.map(entryOf),
     editedSources: editedSources(decorators, webhooks),
-    resourceFiles: [...new Set([...resources.keys()].map((call) => call.getSourceFile().fileName))],
+    resourceFiles: [
+      ...new Set([...resources.keys(), ...(defaults ? [defaults] : [])].map((call) => call.getSourceFile().fileName)),
+    ],
     importedValues: [...importedValues(scope, links), ...[...webhooks.values()].flatMap(refsIn)],
   };
   return { diagnostics, extraction };

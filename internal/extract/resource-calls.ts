@@ -51,6 +51,8 @@ export function optionsOf(scope: Scope, argument: ts.Expression | undefined): Ma
   const literal = unwrap(argument);
   for (const property of ts.isObjectLiteralExpression(literal) ? literal.properties : [literal]) {
     if (ts.isShorthandPropertyAssignment(property)) options.set(property.name.text, property.name);
+    else if (ts.isMethodDeclaration(property) && ts.isIdentifier(property.name))
+      options.set(property.name.text, property.name);
     else if (ts.isPropertyAssignment(property) && !ts.isComputedPropertyName(property.name)) {
       options.set(property.name.text, property.initializer);
     } else scope.report(property, "the build cannot read these options", "write each of them out in the call");

@@ -1,6 +1,8 @@
 import type { Codecs } from "../../schema/codec/codecs.ts";
+import { type FtlError, httpStatus } from "../../schema/errors.ts";
 import type { Verb } from "../../schema/model.ts";
 import type { HttpParts } from "../router/call.ts";
+import type { IngressDefaults } from "../sdk/api/ingress.ts";
 import { requestBinder } from "./http/bind-request.ts";
 import { responseWriter, type Written } from "./http/write-response.ts";
 import { utf8 } from "./utf8.ts";
@@ -19,10 +21,18 @@ export interface Handler {
   responseHeaders: string[] | undefined;
   json(): Wire<unknown>;
   http(): Wire<HttpParts>;
+  /** The module's own response to an error on a route. */
+  httpFailure?: ((error: FtlError) => Written) | undefined;
 }
 
 /** Codecs are compiled on first use, so that a module with many verbs starts as fast as one with few. */
-export function handlerFor(verb: Verb, run: VerbFunction, codecs: Codecs): Handler {
+export function handlerFor(
+  verb: Verb,
+  run: VerbFunction,
+  codecs: Codecs,
+  { onError }: IngressDefaults<unknown> = {},
+): Handler {
+  const { failure } = verb;
   let json: Wire<unknown> | undefined;
   let http: Wire<HttpParts> | undefined;
   return {
@@ -30,6 +40,16 @@ export function handlerFor(verb: Verb, run: VerbFunction, codecs: Codecs): Handl
     responseHeaders: verb.responseHeaders,
     json: () => (json ??= jsonWire(verb, codecs)),
     http: () => (http ??= { read: requestBinder(verb, codecs), write: responseWriter(verb, codecs) }),
+    httpFailure:
+      failure &&
+      onError &&
+      ((error) => {
+        const { status = httpStatus[error.code], body } = onError(error);
+        if (!Number.isInteger(status) || status < 400 || status > 599)
+          throw new Error(`status: expected 400 to 599, got ${status}`);
+        const json = codecs.for(failure, { http: true }).stringify(body, "body");
+        return { body: json, http: { status, headers: [["content-type", "application/json"]] } };
+      }),
   };
 }
 

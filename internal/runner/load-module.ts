@@ -78,6 +78,7 @@ export async function hostModule({ files, link, targets, settings }: LoadOptions
     agentFiles: (agent) => classes.files(agent),
     journal: () => undefined,
   };
+  let routeDefaults: Api.IngressDefaults<unknown> = {};
   const sdk: typeof Api = {
     ...agentsApi(host),
     ...verbsApi(host),
@@ -85,6 +86,9 @@ export async function hostModule({ files, link, targets, settings }: LoadOptions
     ...settingsApi(host),
     ...durableApi(host),
     ...(await databaseApi(host)),
+    ingressDefaults(defaults) {
+      routeDefaults = defaults;
+    },
     log: logApi(link),
   };
 
@@ -116,7 +120,7 @@ export async function hostModule({ files, link, targets, settings }: LoadOptions
       const run = verbs[verb.name];
       if (typeof run !== "function") throw new Error(`the bundle has no function for the verb ${verb.name}`);
       targets.register(run, { module: module.name, name: verb.name }, verb);
-      handlers.set(verb.name, handlerFor(verb, run, host.codecs));
+      handlers.set(verb.name, handlerFor(verb, run, host.codecs, routeDefaults));
     }
     for (const agent of ownAgents) {
       const Class = agents?.[agent.name];

@@ -4,6 +4,7 @@ import { messageOf } from "../base/failure.ts";
 import type { Body, CallError, HttpParts } from "../router/call.ts";
 import type { Outbox } from "../router/channel.ts";
 import type { FromRunner, ResultMessage, ToRunner } from "../router/protocol.ts";
+import { asBadInput } from "../sdk/database/index.ts";
 import { pickHeaders } from "../sdk/envelope.ts";
 import type { SettingValues } from "../sdk/host.ts";
 import { ArtefactFiles } from "./artefact-files.ts";
@@ -100,8 +101,10 @@ export class Runner {
     // The node sends only verbs of the schema from which the handlers were made.
     const handler = this.#handlers.get(message.verb) as Handler;
     const wire = message.http ? handler.http() : handler.json();
-    const refuse = (error: unknown): void =>
+    const refuse = (error: unknown): void => {
+      if (this.#answerAsModule(call, new FtlError("invalid_argument", messageOf(error)))) return;
       this.#reject(call, { code: "invalid_argument", message: messageOf(error), cause: "request" });
+    };
     try {
       const request = wire.read(body, message.http as HttpParts);
       if (request instanceof Promise) request.then((value) => this.#run(call, handler, wire, value), refuse);
@@ -138,8 +141,11 @@ export class Runner {
     }
   }
 
-  #fail(call: RunningCall, error: unknown): void {
+  #fail(call: RunningCall, thrown: unknown): void {
     if (call.finished) return;
+    const error = asBadInput(thrown) ?? thrown;
+    const isPrivate = error instanceof RemoteError && RemoteError.originOf(error).private;
+    if (error instanceof FtlError && !isPrivate && this.#answerAsModule(call, error)) return;
     if (error instanceof RemoteError) {
       this.#reject(call, { ...RemoteError.originOf(error), message: error.message, cause: undefined });
     } else if (error instanceof FtlError) {
@@ -149,6 +155,19 @@ export class Runner {
       this.#link.log({ level: "error", ...failure }, call);
       this.#reject(call, { code: "internal", ...failure, private: true });
     }
+  }
+
+  /** Answers a request to a route by the module's `onError`, and says whether there is one. */
+  #answerAsModule(call: RunningCall, error: FtlError): boolean {
+    const respond = call.message.http && this.#handlers.get(call.verb)?.httpFailure;
+    if (!respond) return false;
+    try {
+      const { body, http } = this.#link.current.run(call, respond, error);
+      this.#finish(call, { t: "result", id: call.message.id, http }, body);
+    } catch (cause) {
+      this.#fail(call, new Error(`onError failed: ${messageOf(cause)}`, { cause }));
+    }
+    return true;
   }
 
   #expire(id: number, message: string): void {

@@ -24,6 +24,7 @@ export function verbMetadata(tokens: Tokens): Readers<Verb> {
       return { ingress: [...ingress, { method: tokens.name("a method"), path: readPath(tokens) }] };
     },
     cors: () => ({ cors: tokens.strings() }),
+    failure: () => ({ failure: readType(tokens) }),
     auth: () => ({ auth: true }),
     subscribe: () => ({ subscribe: tokens.name() }),
     cron: () => ({ cron: tokens.string() }),

@@ -10,6 +10,7 @@ export function verbMetadata(verb: Verb): Metadata {
   return [
     ...(verb.ingress ?? []).map(({ method, path }) => `ingress http ${printName(method)} ${printPath(path)}`),
     strings("cors", verb.cors),
+    verb.failure && `failure ${printType(verb.failure)}`,
     verb.auth && "auth",
     verb.subscribe !== undefined && `subscribe ${printName(verb.subscribe)}`,
     verb.cron !== undefined && `cron ${quote(verb.cron)}`,

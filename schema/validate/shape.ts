@@ -83,6 +83,7 @@ const verbShape = v.strictObject({
   response: type,
   ingress: v.optional(v.array(v.strictObject({ method: text, path: text }))),
   cors: texts,
+  failure: v.optional(type),
   auth: flag,
   timeoutMs: v.optional(integer),
   strict: flag,

@@ -39,10 +39,7 @@ export function extractResources(types: TypeMapper, verbs: VerbSource[]): Map<ts
 }
 
 function nameOf(scope: Scope, kind: string, call: ts.Node, argument: ts.Expression | undefined): string | undefined {
-  if (ts.findAncestor(call, runsLater)) {
-    const hint = "declare it at the top level of a file, and use it from here";
-    return scope.report(call, `${kind}() is called inside a function, a class or a block`, hint);
-  }
+  if (!requireTopLevel(scope, kind, call)) return undefined;
   const name = argument && constantOf(scope, argument);
   if (typeof name === "string" || !argument) return name as string | undefined;
   return scope.report(
@@ -50,6 +47,14 @@ function nameOf(scope: Scope, kind: string, call: ts.Node, argument: ts.Expressi
     `the name given to ${kind}() is not known at build time`,
     "write it as a string literal",
   );
+}
+
+/** Reports a call that declares something, unless it runs just when its file loads. */
+export function requireTopLevel(scope: Scope, callee: string, call: ts.Node): boolean {
+  if (!ts.findAncestor(call, runsLater)) return true;
+  const hint = "declare it at the top level of a file, and use it from here";
+  scope.report(call, `${callee}() is called inside a function, a class or a block`, hint);
+  return false;
 }
 
 /** Code that may run later than the file loads, more than once, or never. */

@@ -5,6 +5,7 @@ export * from "./builtin";
 export * from "./context";
 export * from "./database";
 export * from "./durable";
+export * from "./ingress";
 export * from "./settings";
 export * from "./values";
 export * from "./verbs";

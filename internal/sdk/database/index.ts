@@ -1,3 +1,4 @@
+import { FtlError } from "../../../schema/errors.ts";
 import { declsOf } from "../../../schema/model.ts";
 import type * as Api from "../api/database.ts";
 import type { Host } from "../host.ts";
@@ -20,4 +21,13 @@ export async function databaseApi(host: Host): Promise<Pick<typeof Api, "databas
       return made;
     },
   };
+}
+
+/** PostgreSQL refuses a character that JSON and URLs can carry. Any client can send it, so it is no fault of the module. */
+export function asBadInput(error: unknown): FtlError | undefined {
+  const isNul =
+    error instanceof Error && error.name === "PostgresError" && /^invalid byte sequence .*: 0x00$/.test(error.message);
+  return isNul
+    ? new FtlError("invalid_argument", "text cannot hold the character U+0000", { cause: error })
+    : undefined;
 }
