@@ -1,0 +1,3 @@
+import { database } from "ftl";
+
+export const db = database("main", { camelCase: true });
