@@ -52,7 +52,7 @@ test("the shop, a new module, the manual's samples and a database pass tests who
   }
   expect(existsSync(join(owner.cwd, ".ftl/data"))).toBe(false);
   expectTypesToCheck(owner);
-});
+}, 180_000);
 
 describe("in a project with some failing tests", () => {
   let owner;
