@@ -9,6 +9,8 @@ export interface Violation {
   cases: string[];
 }
 
+export const recovery = "storage: work resumes, and nothing needs a restart";
+
 const states = ["opened", "checked", "closed"];
 /** The application's `//ftl:retry 2`. */
 const tries = 3;
@@ -39,7 +41,7 @@ const guarantees: Record<string, (evidence: Evidence) => Iterable<string>> = {
     }
   },
 
-  "storage: work resumes, and nothing needs a restart": ({ unfinished, deaths }) => [...unfinished, ...deaths],
+  [recovery]: ({ unfinished, deaths }) => [...unfinished, ...deaths],
 
   "storage: a fault gives only the documented errors": ({ surprises }) => surprises,
 

@@ -1,8 +1,9 @@
 import { tempDir } from "../fixtures/support/files.ts";
 import { until } from "../fixtures/support/wait.ts";
+import { messageOf } from "../internal/base/failure.ts";
 import { recover } from "./aftermath.ts";
 import { type StoreKind, startCluster } from "./cluster.ts";
-import { type Violation, violations } from "./guarantees.ts";
+import { recovery, type Violation, violations } from "./guarantees.ts";
 import { History } from "./history.ts";
 import { Load } from "./load.ts";
 import { Notes } from "./notes.ts";
@@ -41,14 +42,17 @@ export async function trial(options: TrialOptions): Promise<Verdict> {
   const began = Date.now();
   const faults = await storm(cluster, history, options);
   const seconds = Math.round((Date.now() - began) / 1000);
-  const aftermath = await recover(cluster, load, history, recoverySeconds);
+  const found = await recover(cluster, load, history, recoverySeconds).then(
+    (aftermath) => violations({ acknowledged, notes, surprises, deaths, ...aftermath }),
+    (error) => [{ guarantee: recovery, cases: [messageOf(error)] }],
+  );
 
   const work = Object.fromEntries(Object.entries(acknowledged).map(([kind, { length }]) => [kind, length]));
   return {
     faults: Object.fromEntries(faults),
     seconds,
     work: { ...work, ticks: notes.keys("tick").length, leases: notes.keys("held").length },
-    violations: violations({ acknowledged, notes, surprises, deaths, ...aftermath }),
+    violations: found,
     history,
   };
 }
