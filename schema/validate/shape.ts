@@ -1,6 +1,7 @@
 import * as v from "valibot";
 import type { Module, Type } from "../model.ts";
 import { escapeControls } from "../names.ts";
+import { isNestedDeeper } from "../nesting.ts";
 
 const maxNesting = 128;
 
@@ -16,11 +17,6 @@ export function checkModuleShape(json: unknown): Module {
   const problem = issue.expected === "never" ? "unknown property, perhaps from a newer release" : issue.message;
   const report = `malformed module schema: ${v.getDotPath(issue) ?? "module"}: ${problem}`;
   throw new Error(escapeControls(report.slice(0, 1000)));
-}
-
-function isNestedDeeper(json: unknown, limit: number): boolean {
-  if (typeof json !== "object" || json === null) return false;
-  return limit === 0 || Object.values(json).some((child) => isNestedDeeper(child, limit - 1));
 }
 
 const text = v.string();
