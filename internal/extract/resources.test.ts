@@ -43,6 +43,47 @@ test("extracts settings, topics, subscriptions and state machines", async () => 
   });
 });
 
+test("extracts a database once, with the secret for its URL and the verbs that use it", async () => {
+  const decls = await declsOf({
+    "m/again.ts": 'import { database } from "ftl"; database("main", { camelCase: true });',
+    "m/m.ts": `import { database } from "ftl";
+      const db = database("main");
+      //ftl:verb
+      export const count = async () => (await db<{ n: number }[]>\`select 1 as n\`).map(({ n }) => n);`,
+  });
+  expect(decls).toMatchObject({
+    main: { kind: "database" },
+    "main-dsn": { kind: "secret", type: { kind: "string" } },
+    count: { databases: [{ module: "m", name: "main" }], response: { element: { kind: "float" } } },
+  });
+});
+
+test("puts a module's ingress defaults on the verbs that have routes", async () => {
+  const decls = await declsOf({
+    "m/m.ts": `import { ingressDefaults } from "ftl";
+      ingressDefaults({ cors: ["https://a.example"], onError: (error) => ({ body: { why: error.message } }) });
+      //ftl:ingress GET /routed
+      //ftl:cors https://b.example
+      export function routed() {}
+      //ftl:verb
+      export function inner() {}`,
+  });
+  expect(decls).toMatchObject({
+    routed: { cors: ["https://a.example", "https://b.example"], failure: { ref: { name: "ErrorBody" } } },
+    ErrorBody: { fields: [{ name: "why" }] },
+  });
+  expect(decls.inner).not.toContainAnyKeys(["cors", "failure"]);
+});
+
+test("refuses ingress defaults that the build cannot read, or that are given twice", async () => {
+  const code =
+    'import { ingressDefaults } from "ftl"; ingressDefaults({ cors: "a b".split(" ") }); ingressDefaults({});';
+  expect(await errorsOf(code)).toEqual([
+    expect.stringContaining("cors is not known at build time"),
+    expect.stringContaining("ingressDefaults() is called a second time"),
+  ]);
+});
+
 test("finds what a verb uses through its helpers, and no more", async () => {
   const decls = await declsOf({
     "m/parts.ts": `import { config, secret, topic } from "ftl";

@@ -146,7 +146,7 @@ const retry = object({ attempts: fc.nat(), minBackoffMs: ms, maxBackoffMs: ms },
 const enumOf = (style, variants, required, optional) =>
   exportable({ kind: kind("enum"), style: kind(style), variants: few(variants), ...required }, optional);
 const tagValue = fc.oneof(name, fc.boolean(), kind(-1.5, 1e-7, 1e21, 3));
-const uses = { calls: refs, publishes: refs, config: refs, secrets: refs };
+const uses = { calls: refs, publishes: refs, config: refs, secrets: refs, databases: refs };
 const guarded = { cors: few(name), auth: flag, requestHeaders: few(name), responseHeaders: few(name) };
 const headers = fc.dictionary(name, name, { maxKeys: 2, noNullPrototype: true });
 const endpoint = object({ method: name, path: name }, { headers, cors: few(name), auth: fc.boolean(), errStatus: ms });
@@ -159,6 +159,7 @@ const decl = fc.oneof(
     { kind: kind("agent"), params: fields, methods: few(method) },
     { mount: name, phantom: flag, webhookSuffix: name, ...guarded },
   ),
+  named({ kind: kind("database") }, {}),
   named({ kind: kind("config", "secret"), type }, { hasDefault: flag }),
   exportable({ kind: kind("topic"), event: type, partitions: fc.nat(3) }),
   named({ kind: kind("subscription"), topic: ref, from: kind("beginning", "latest") }, { deadLetter: ref }),
