@@ -174,7 +174,7 @@ const decl = fc.oneof(
     { kind: kind("verb"), request: type, response: type },
     {
       ingress: few(object({ method: name, path: name.map((text) => `/${text}`) })),
-      ...{ timeoutMs: ms, strict: flag, subscribe: name, cron: name, retry },
+      ...{ timeoutMs: ms, strict: flag, subscribe: name, failure: type, cron: name, retry },
       ...uses,
       ...guarded,
     },
