@@ -73,7 +73,7 @@ export class Feed {
     clearTimeout(this.#alarm);
     const at = earliest(this.#waits);
     if (at === null || this.#closed) return;
-    this.#alarm = setTimeout(() => this.look(), Math.min(at - this.#now(), 2 ** 31 - 1));
+    this.#alarm = setTimeout(() => this.look(), Math.min(Math.max(at - this.#now(), 0), 2 ** 31 - 1));
   }
 
   #answer(entries: string[] | null): void {

@@ -7,6 +7,7 @@ import { indexOf } from "../artefact/types.ts";
 import type { Change } from "../durable/dispatch/group-commit.ts";
 import type { WebhookDelivery } from "../ingress/agent-gateway.ts";
 import type { DeploymentStore } from "../store/deployments.ts";
+import { storeError } from "../store/store-error.ts";
 import { wake } from "./ending.ts";
 import { agentName } from "./keys.ts";
 import type { Parts } from "./parts.ts";
@@ -49,7 +50,8 @@ export class Webhooks {
   async deliver(agent: Ref, id: string, body: Uint8Array, headers: Record<string, string>): Promise<WebhookDelivery> {
     const { store, commit, hints } = this.#parts;
     const name = webhookPrefix + webhookKey(id);
-    const seen = webhookOf((await store.get([name]))[0]);
+    const [stored] = await store.get([name]).catch((error) => Promise.reject(storeError(error)));
+    const seen = webhookOf(stored);
     if (!seen?.agent.startsWith(agentName(agent, ""))) return "unknown";
     const digest = digestOf(body);
     const repeated = (record: WebhookRecord): WebhookDelivery => (record.digest === digest ? "accepted" : "gone");
@@ -89,7 +91,9 @@ export class Webhooks {
   /** The type means what it meant in the version that made the webhook. */
   async #load(deployment: string): Promise<Codecs> {
     const read = async (digest = ""): Promise<string> =>
-      new TextDecoder().decode(await this.#deployments.artefact(digest));
+      new TextDecoder().decode(
+        await this.#deployments.artefact(digest).catch((error) => Promise.reject(storeError(error))),
+      );
     const manifest: Manifest = JSON.parse(await read(deployment));
     const refuse = (): never => {
       throw new Error("a webhook cannot take a VerbRef");
