@@ -2,6 +2,8 @@ import { Database } from "bun:sqlite";
 import { describe, expect, test } from "bun:test";
 import { readFileSync } from "node:fs";
 import { join } from "node:path";
+import postgres from "postgres";
+import { afterTest } from "../../fixtures/support/cleanup.ts";
 import { tempDir } from "../../fixtures/support/files.ts";
 import { query } from "../../fixtures/support/postgres.ts";
 import { storeAt, storeKinds, storePlace } from "../../fixtures/support/stores.ts";
@@ -44,6 +46,15 @@ test("nodes that start together on one PostgreSQL migrate it once", async () => 
   const place = await storePlace("postgres");
   await Promise.all([1, 2, 3, 4].map(() => storeAt(place)));
   expect(await query(place.database, "table ftl_migrations")).toHaveLength(postgresMigrations.length);
+});
+
+test("a node that hangs with the migration lock keeps no other from opening a current store", async () => {
+  const place = await storePlace("postgres");
+  await storeAt(place);
+  const hung = postgres(place.database, { max: 1 });
+  afterTest(() => hung.end());
+  await hung`select pg_advisory_lock(${0x66746c})`;
+  expect(await (await storeAt(place)).deployments.revision()).toBe(0);
 });
 
 test("refuses a second node on one SQLite folder until the first has closed it", async () => {

@@ -1,5 +1,5 @@
 import postgres, { type Sql } from "postgres";
-import { Failure, messageOf } from "../../base/failure.ts";
+import { Failure, messageOf, systemCode } from "../../base/failure.ts";
 import type { Log } from "../../base/log.ts";
 import { pendingMigrations, type Store } from "../store.ts";
 import { postgresDeployments } from "./deployments.ts";
@@ -10,24 +10,30 @@ import { postgresSessions } from "./sessions.ts";
 
 /** The bytes of "ftl". Every release must take the same lock. */
 const migrationLock = 0x66746c;
+const undefinedTable = "42P01";
 
 export async function openPostgres(url: string, log: Log): Promise<Store> {
   const place = placeOf(url);
   const client = `ftl ${crypto.randomUUID()}`;
 
+  let sql: Sql | undefined;
   let setup: Sql | undefined;
   try {
-    // A migration, or the wait for another node's, takes as long as it takes.
-    setup = connectPostgres(url, client, { max: 1, query_timeout: 0 });
-    await migrate(setup, place, log);
+    sql = connectPostgres(url, client, { max: 6, query_timeout: 15 });
+    // An ordinary start takes no lock, so a node that hangs while it starts holds up no other.
+    if (!(await isCurrent(sql))) {
+      // A migration, or the wait for another node's, takes as long as it takes.
+      setup = connectPostgres(url, client, { max: 1, query_timeout: 0 });
+      await migrate(setup, place, log);
+    }
   } catch (error) {
+    await sql?.end({ timeout: 1 });
     if (error instanceof Failure) throw error;
     throw new Failure(`cannot open ${place}: ${messageOf(error)}`, "check --database, or FTL_DATABASE");
   } finally {
     await setup?.end({ timeout: 1 });
   }
 
-  const sql = connectPostgres(url, client, { max: 6, query_timeout: 15 });
   // Its own connection, so that a busy pool cannot make a live node look dead.
   const heartbeat = connectPostgres(url, client, { max: 1, query_timeout: 3 });
   return {
@@ -61,7 +67,8 @@ export async function migrate(sql: Sql, place: string, log: Log): Promise<void> 
     if (server?.encoding !== "UTF8") {
       throw new Failure(`${place} has the encoding ${server?.encoding}`, "create it with ENCODING 'UTF8'");
     }
-    await tx`select pg_advisory_xact_lock(${migrationLock})`;
+    // The timeout frees the lock if this node is paused or cut off between two statements.
+    await tx`select set_config('idle_in_transaction_session_timeout', '10s', true), pg_advisory_xact_lock(${migrationLock})`;
     await tx`create table if not exists ftl_migrations (version integer primary key, at timestamptz default now())`;
     const [row] = await tx<{ version: number | null }[]>`select max(version) as version from ftl_migrations`;
     const version = row?.version ?? 0;
@@ -73,6 +80,16 @@ export async function migrate(sql: Sql, place: string, log: Log): Promise<void> 
   });
   if (from > 0 && from < migrations.length) {
     log({ level: "info", message: `migrated the store to format version ${migrations.length}` });
+  }
+}
+
+async function isCurrent(sql: Sql): Promise<boolean> {
+  try {
+    const [row] = await sql<{ version: number | null }[]>`select max(version) as version from ftl_migrations`;
+    return row?.version === migrations.length;
+  } catch (error) {
+    if (systemCode(error) === undefinedTable) return false;
+    throw error;
   }
 }
 
