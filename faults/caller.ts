@@ -10,11 +10,13 @@ export interface Request {
   headers?: Record<string, string>;
   /** Statuses that settle it, other than 200 and 204. */
   settledBy?: number[];
+  /** A verb answers it, so a runner's crash gives a 500. An agent's invocation is made again instead. */
+  toVerb?: true;
 }
 
 const patienceMs = 1500;
-/** A full disk, a runner's crash, and a store or a module that is away. 202 is a result that is not ready. */
-const excused = [202, 429, 500, 503];
+/** A result that is not ready, a full disk, and a store or a module that is away. */
+const excused = [202, 429, 503];
 
 /** A client behind a load balancer, which repeats a request on any node until it has an answer. */
 export class Caller {
@@ -31,7 +33,7 @@ export class Caller {
   }
 
   /** Throws on an answer that no fault excuses, and once the trial is abandoned. */
-  async send<Reply = void>({ path, body, headers, settledBy = [] }: Request): Promise<Reply> {
+  async send<Reply = void>({ path, body, headers, settledBy = [], toVerb }: Request): Promise<Reply> {
     for (;;) {
       this.#abandoned.throwIfAborted();
       const { name, address } = this.#chance.pick(this.#members());
@@ -41,7 +43,8 @@ export class Caller {
       if (answer) {
         const { status = 0, text } = answer;
         if ([200, 204, ...settledBy].includes(status)) return text ? JSON.parse(text) : (undefined as Reply);
-        if (status !== 0 && !excused.includes(status)) throw new Error(`${what} gave ${status} ${text}`);
+        const isExcused = status === 0 || excused.includes(status) || (toVerb && status === 500);
+        if (!isExcused) throw new Error(`${what} gave ${status} ${text}`);
         if (status !== 202) this.#history.tell(`client: ${what} gave ${status} ${text}`);
       }
       await Bun.sleep(answer ? 100 : 30);

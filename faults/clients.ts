@@ -24,6 +24,7 @@ export const clients: Record<string, { count: number; turn(turn: Turn): Promise<
     async turn({ caller, history, client, key, rare }) {
       await caller.send({
         path: "/events",
+        toVerb: true,
         body: () => ({ stream: client, key, copy: crypto.randomUUID(), poison: rare }),
       });
       history.acknowledged.events.push({ key, poison: rare });
@@ -35,10 +36,14 @@ export const clients: Record<string, { count: number; turn(turn: Turn): Promise<
     async turn({ caller, history, chance, key, rare }) {
       const delay = chance.oneIn(4) ? 700 : 0;
       const notBefore = Date.now() + delay;
-      const ask = (): Promise<string> => caller.send({ path: "/calls", body: () => ({ key, poison: rare, delay }) });
+      const ask = (): Promise<string> =>
+        caller.send({ path: "/calls", toVerb: true, body: () => ({ key, poison: rare, delay }) });
       const ids = [await ask(), ...(chance.oneIn(4) ? [await ask()] : [])];
       history.acknowledged.calls.push({ key, poison: rare, notBefore, ids });
-      if (rare) history.acknowledged.doomed.push({ id: await caller.send({ path: "/doomed", body: () => ({ key }) }) });
+      if (rare)
+        history.acknowledged.doomed.push({
+          id: await caller.send({ path: "/doomed", toVerb: true, body: () => ({ key }) }),
+        });
     },
   },
 
@@ -46,7 +51,7 @@ export const clients: Record<string, { count: number; turn(turn: Turn): Promise<
     count: 2,
     async turn({ caller, history, key }) {
       // A refusal says that an earlier try was stored.
-      await caller.send({ path: "/flows", body: () => ({ key }), settledBy: [400] });
+      await caller.send({ path: "/flows", toVerb: true, body: () => ({ key }), settledBy: [400] });
       history.acknowledged.machines.push({ key });
     },
   },
@@ -88,6 +93,6 @@ export const clients: Record<string, { count: number; turn(turn: Turn): Promise<
 
   lease: {
     count: 3,
-    turn: ({ caller }) => caller.send({ path: "/lease", body: () => ({}), settledBy: [409] }),
+    turn: ({ caller }) => caller.send({ path: "/lease", toVerb: true, body: () => ({}), settledBy: [409] }),
   },
 };
