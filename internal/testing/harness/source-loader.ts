@@ -1,5 +1,6 @@
 import { readFileSync } from "node:fs";
 import { dirname } from "node:path";
+import { decodeSource } from "../../base/text-file.ts";
 import type { Bundle } from "../../runner/load-module.ts";
 import type { PlannedModule } from "../plan.ts";
 import { copyMark } from "./stacks.ts";
@@ -54,7 +55,7 @@ export class SourceLoader {
   #load(id: string): Bun.OnLoadResultSourceCode {
     const [path = id, copyFor] = id.split(copyMark);
     const module = this.#ownerOf(path) ?? this.#modules.find(({ name }) => name === copyFor);
-    const text = module?.code.edited[path] ?? readFileSync(path, "utf8");
+    const text = module?.code.edited[path] ?? decodeSource(readFileSync(path), path).text;
     if (!module) return { contents: text, loader: loaderOf(path) };
     const seesOwnEnv =
       module.ownEnv && /\bprocess\.env\b/.test(text) && !/\b(import|as|const|function) process\b/.test(text);
