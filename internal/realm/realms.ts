@@ -1,6 +1,7 @@
 import type { ConnectRouter } from "@connectrpc/connect";
 import { RealmService } from "../../schema/proto/xyz/block/ftl/v1/realm_pb.ts";
 import { messageOf } from "../base/failure.ts";
+import { BodyBudget } from "../ingress/body-budget.ts";
 import type { Invoke } from "../router/call.ts";
 import type { RecordStore } from "../store/records.ts";
 import { Catalog, type DeployedModule } from "./calls/catalog.ts";
@@ -32,6 +33,7 @@ const starting = "the node is starting";
 export function startRealms(options: RealmsOptions): Realms {
   const grants = new Grants(options.records);
   const outbound = new Outbound(options);
+  const bodies = new BodyBudget(options.maxBodyBytes);
   let catalog: Catalog | undefined;
 
   return {
@@ -49,9 +51,7 @@ export function startRealms(options: RealmsOptions): Realms {
       const current = catalog;
       if (!current) return refusal("unavailable", starting);
       const arrival = { sender, http: request.headers, trace };
-      return serveCall(request, options.maxBodyBytes, (call) =>
-        admitCall({ ...arrival, call }, current, options.invoke),
-      );
+      return serveCall(request, bodies, (call) => admitCall({ ...arrival, call }, current, options.invoke));
     },
 
     route(realm, modules) {

@@ -10,6 +10,7 @@ import { type Bind, isLoopback, listenFailure, localUrl } from "../../base/addre
 import { Failure, messageOf } from "../../base/failure.ts";
 import type { Log } from "../../base/log.ts";
 import { drained } from "../../base/within.ts";
+import { BodyBudget } from "../../ingress/body-budget.ts";
 import type { Outcome } from "../../router/call.ts";
 import { type IncomingCall, refusal, sentToken, serveCall } from "../calls/serve-call.ts";
 import { callPath, failed, requestIdHeader } from "../calls/wire.ts";
@@ -58,6 +59,7 @@ export async function startProxy(options: ProxyOptions): Promise<Proxy> {
       ? (await import("./grpc/upstream.ts")).grpcUpstream(bridge, target)
       : (await import("./openapi/upstream.ts")).httpUpstream(bridge.operations, target);
   const codecs = new Codecs(new TypeIndex(api.modules));
+  const bodies = new BodyBudget(maxBodyBytes);
   const digests = tokens.map(sha256);
 
   const handle = (request: Request): Response | Promise<Response> => {
@@ -70,7 +72,7 @@ export async function startProxy(options: ProxyOptions): Promise<Proxy> {
     const admitted =
       tokens.length > 0 ? digests.some((digest) => timingSafeEqual(digest, sent)) : !request.headers.has("origin");
     if (!admitted) return refusal("unauthenticated", "this needs the proxy's token");
-    return serveCall(request, maxBodyBytes, async (call) => {
+    return serveCall(request, bodies, async (call) => {
       const outcome = await forward(call, request.headers.get("traceparent"), codecs, upstream);
       if (!outcome.ok) {
         const { code, message } = outcome.error;

@@ -6,9 +6,11 @@ import {
   CallRequestSchema,
   CallResponseSchema,
 } from "../../../schema/proto/xyz/block/ftl/v1/verb_pb.ts";
+import type { BodyBudget } from "../../ingress/body-budget.ts";
+import { Refusal } from "../../ingress/exchange.ts";
 import type { Outcome } from "../../router/call.ts";
 import { headerProblem } from "../../sdk/envelope.ts";
-import { depthHeader, fromMetadata, readUpTo, requestIdHeader, timeoutHeader, toMetadata } from "./wire.ts";
+import { depthHeader, fromMetadata, requestIdHeader, timeoutHeader, toMetadata } from "./wire.ts";
 
 /** A call from another realm, checked for form only. */
 export interface IncomingCall {
@@ -30,7 +32,7 @@ const utf8 = new TextDecoder();
  */
 export async function serveCall(
   request: Request,
-  maxBodyBytes: number,
+  bodies: BodyBudget,
   run: (call: IncomingCall) => Promise<Outcome>,
 ): Promise<Response> {
   const { headers } = request;
@@ -45,20 +47,26 @@ export async function serveCall(
   if (!/^\d{1,10}$/.test(depth)) return refusal("invalid_argument", `${depthHeader}: expected a number`);
   const deadline = timeout === null ? undefined : Date.now() + Number(timeout);
 
-  const bytes = await readUpTo(request, maxBodyBytes);
-  if (!bytes) return refusal("resource_exhausted", `the call is larger than ${maxBodyBytes} bytes`);
-  const message = decode(bytes, format);
-  if (!message?.verb) return refusal("invalid_argument", "the body is not a CallRequest that names a verb");
-  const context = fromMetadata(message.metadata);
-  for (const [name, value] of context) {
-    const problem = headerProblem(name, value);
-    if (problem) return refusal("invalid_argument", problem);
+  const serve = async (bytes: Uint8Array): Promise<Response> => {
+    const message = decode(bytes, format);
+    if (!message?.verb) return refusal("invalid_argument", "the body is not a CallRequest that names a verb");
+    const context = fromMetadata(message.metadata);
+    for (const [name, value] of context) {
+      const problem = headerProblem(name, value);
+      if (problem) return refusal("invalid_argument", problem);
+    }
+    const sentId = headers.get(requestIdHeader) ?? "";
+    const requestId = uuid.test(sentId) ? sentId : crypto.randomUUID();
+    const verb = { module: message.verb.module, name: message.verb.name };
+    const outcome = await run({ verb, body: message.body, requestId, depth: Number(depth), deadline, context });
+    return answer(outcome, requestId, format);
+  };
+  try {
+    return await bodies.use({ method: "POST", request }, serve);
+  } catch (error) {
+    if (error instanceof Refusal) return refusal(error.code, error.message);
+    throw error;
   }
-  const sentId = headers.get(requestIdHeader) ?? "";
-  const requestId = uuid.test(sentId) ? sentId : crypto.randomUUID();
-  const verb = { module: message.verb.module, name: message.verb.name };
-  const outcome = await run({ verb, body: message.body, requestId, depth: Number(depth), deadline, context });
-  return answer(outcome, requestId, format);
 }
 
 /** Empty if there is none. */

@@ -28,7 +28,7 @@ export function failed(code: ErrorCode, message: string): Outcome {
 }
 
 /** The body, or nothing if it is longer than `limit`. */
-export async function readUpTo(message: Request | Response, limit: number): Promise<Uint8Array | undefined> {
+export async function readUpTo(message: Response, limit: number): Promise<Uint8Array | undefined> {
   const declared = message.headers.has("content-encoding") ? null : message.headers.get("content-length");
   if (declared !== null && Number(declared) <= limit) return message.bytes();
   const chunks: Uint8Array[] = [];
