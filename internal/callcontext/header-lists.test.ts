@@ -1,4 +1,9 @@
 import { expect, test } from "bun:test";
+import * as fc from "fast-check";
+import { holds, mistyped, unlessRefused } from "../../fixtures/support/fuzz.ts";
+import { Failure } from "../base/failure.ts";
+import { decodeSource } from "../base/text-file.ts";
+import { parseToml } from "../project/files/toml.ts";
 import { withHeaders } from "./header-lists.ts";
 
 const cases = [
@@ -41,4 +46,16 @@ const cases = [
 
 test.each(cases)("%s %j gets %j and keeps the rest", (format, before, requestHeaders, after) => {
   expect(withHeaders(before, "file", format, { requestHeaders })).toBe(after);
+});
+
+test("a mistyped file is refused by name, or gets exactly the list", () => {
+  const files = mistyped(...cases.filter(([format]) => format === "toml").map(([, text]) => text));
+  holds(
+    fc.property(files, (text) => {
+      const edit = () => withHeaders(text, "f", "toml", { requestHeaders: ["B", "N"] });
+      const edited = unlessRefused(edit, /^f[: ]/, Failure);
+      if (edited === undefined) return;
+      expect(parseToml(decodeSource(Buffer.from(edited), "f")).callContext.requestHeaders).toEqual(["B", "N"]);
+    }),
+  );
 });

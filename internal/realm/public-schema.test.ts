@@ -3,9 +3,11 @@ import { existsSync, readFileSync, statSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import * as fc from "fast-check";
 import { repoRoot } from "../../fixtures/support/binary.ts";
+import { holds, mistyped, unlessRefused } from "../../fixtures/support/fuzz.ts";
 import { bareProject, editJson } from "../../fixtures/support/project.ts";
 import { realmOf } from "../../fixtures/support/realms.ts";
 import { normalizeModule } from "../../schema/normalize.ts";
+import { Failure } from "../base/failure.ts";
 import { parsePublicSchema } from "./format/read.ts";
 import { printPublicSchema } from "./format/write.ts";
 import { writePublicSchema } from "./public-schema.ts";
@@ -40,6 +42,14 @@ test("any field name and enum value survives", () => {
     expect(parse(printPublicSchema({ name: "r", modules: [{ name: "m", decls }] })).modules[0].decls).toEqual(decls);
   });
   fc.assert(property, { seed: 7, numRuns: 50 });
+});
+
+test("a damaged file is refused by name, or reads as something that it can write again", () => {
+  const property = fc.property(mistyped(text), (damaged) => {
+    const realm = unlessRefused(() => parse(damaged), /^theirs\.textproto/, Failure);
+    if (realm) expect(parse(printPublicSchema(realm))).toEqual(realm);
+  });
+  holds(property, 100);
 });
 
 test("buf reads it by its .proto, and we read what buf writes", () => {

@@ -1,6 +1,9 @@
 import { findSyntaxError } from "../../../schema/codec/json-syntax.ts";
+import { isNestedDeeper } from "../../../schema/nesting.ts";
 import { Failure } from "../../base/failure.ts";
 import { placeOf, type Source } from "../../base/text-file.ts";
+
+const maxNesting = 256;
 
 /** Parses a file's JSON. An error gives the line but never quotes it: it may hold a secret. */
 export function parseJson(source: Source): unknown {
@@ -11,10 +14,17 @@ export function parseJson(source: Source): unknown {
     const { offset, problem } = firstMistake(source.text);
     throw new Failure(`${placeOf(source, offset)}: invalid JSON: ${problem}`);
   }
+  checkNesting(value, source);
   // If writing it gives the same text, nothing was dropped or rounded, and that is far quicker to see than to search.
   if (formatJson(value) === source.text) return value;
   refuseRepeatedKeys(source);
   return parseExactJson(source.text);
+}
+
+/** Also ends at a value that holds itself, as a YAML alias can. */
+export function checkNesting(value: unknown, { label }: Source, limit = maxNesting): void {
+  if (isNestedDeeper(value, limit))
+    throw new Failure(`${label}:1: values are nested deeper than ${limit}, or hold themselves`);
 }
 
 /** A merge that kept both sides leaves these, and `JSON.parse` would drop the first in silence. */

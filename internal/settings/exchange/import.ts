@@ -1,7 +1,8 @@
 import { basename } from "node:path";
+import { maxDepth } from "../../../schema/codec/json-text.ts";
 import { Failure } from "../../base/failure.ts";
 import type { Source } from "../../base/text-file.ts";
-import { isTable, parseJson } from "../../project/files/json.ts";
+import { checkNesting, isTable, parseJson } from "../../project/files/json.ts";
 import { type KeyPath, keyFailure } from "../../project/files/shape.ts";
 import { parseToml } from "../../project/files/toml.ts";
 import { isKey, keyRule } from "../setting-key.ts";
@@ -32,6 +33,7 @@ export function formatOf({ label, text }: Source): Format {
 export function readValues(source: Source, format: Format, modules: ReadonlySet<string>): Imported[] {
   const document = { json: parseJson, toml: parseToml, yaml: parseYaml, env: parseDotenv }[format](source, modules);
   if (!isTable(document)) throw new Failure(`${source.label}:1: expected names and values`);
+  checkNesting(document, source, maxDepth);
   const entries = Object.entries(document).flatMap(([key, value]): Imported[] =>
     modules.has(key) && isTable(value)
       ? Object.entries(value).map(([name, item]) => ({ key: `${key}.${name}`, value: item, path: [key, name] }))

@@ -1,7 +1,7 @@
 import { parseYAML } from "confbox/yaml";
 import { Failure, messageOf } from "../../base/failure.ts";
 import { oddSpaceHint, type Source } from "../../base/text-file.ts";
-import { exactInteger, isTable } from "../../project/files/json.ts";
+import { checkNesting, exactInteger, isTable } from "../../project/files/json.ts";
 
 /**
  * YAML reads `0123` and `1.10` as numbers, though a PIN or a version was meant. Where that would change a whole
@@ -10,6 +10,7 @@ import { exactInteger, isTable } from "../../project/files/json.ts";
 export function parseYaml(source: Source, modules: ReadonlySet<string>): unknown {
   if (source.text.replace(/^ *(#.*|---)$/gm, "").trim() === "") return {};
   const document = parse(source);
+  checkNesting(document, source);
   const plainScalars = /(?<=[:,[-] +|\[)([-+.]?\d[\w.:+-]*|True|TRUE|False|FALSE)(?= *([,\]}]| #|$))/gm;
   // A letter in front makes each a string, and unlike quotes is harmless where the match is inside another string.
   const spelled = parse({ ...source, text: source.text.replace(plainScalars, "x$1") });
