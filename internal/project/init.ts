@@ -79,7 +79,7 @@ function realmFrom(name: string): string {
 
 function ignoreState(root: string): void {
   const path = join(root, ".gitignore");
-  if (createFile(path, ".ftl/\nnode_modules/\n")) return;
+  if (createFile(path, ".ftl/\ncoverage/\nnode_modules/\n")) return;
   const text = readFileSync(path, "utf8");
   if (!/^(\*\*)?\/?\.ftl\/?\s*$/m.test(text)) appendFileSync(path, `${/[^\n]$/.test(text) ? "\n" : ""}.ftl/\n`);
 }
