@@ -90,7 +90,7 @@ describe("responses", () => {
   test("repeat for an Idempotency-Key", async () => {
     const add = async (key) =>
       (await answer("POST", "/note-book/i/1/notes", { text: "t" }, { "idempotency-key": key }))[1];
-    expect([await add("a"), await add("a"), await add("b")]).toEqual([1, 1, 2]);
+    expect([await add("a"), await add("a"), await add("b".repeat(255))]).toEqual([1, 1, 2]);
   });
 });
 

@@ -1,5 +1,6 @@
-import { beforeAll, expect, test } from "bun:test";
+import { beforeAll, expect, setSystemTime, test } from "bun:test";
 import { generateKeyPair, SignJWT, UnsecuredJWT } from "jose";
+import { afterTest } from "../../fixtures/support/cleanup.ts";
 import { startOidc } from "../../fixtures/support/oidc.ts";
 import { bearerVerifier } from "./bearer.ts";
 
@@ -24,6 +25,14 @@ test("accepts the access token that the issuer gives a device", async () => {
     name: "Grace",
     claims: { client_id: "cli" },
   });
+});
+
+test("allows the issuer's clock an error of under five seconds", async () => {
+  const now = Math.floor(Date.now() / 1000);
+  setSystemTime(now * 1000);
+  afterTest(() => setSystemTime());
+  expect(await verify(await oidc.token({ exp: now - 4 }))).toMatchObject({ issuer: oidc.issuer });
+  await expect(verify(await oidc.token({ exp: now - 5 }))).rejects.toThrow("has expired");
 });
 
 const claims = () => ({ iss: oidc.issuer, aud: oidc.audience, sub: "ada", exp: 2 ** 32 });

@@ -1,5 +1,5 @@
-import { beforeAll, expect, test } from "bun:test";
-import { afterRun } from "../../fixtures/support/cleanup.ts";
+import { beforeAll, expect, setSystemTime, test } from "bun:test";
+import { afterRun, afterTest } from "../../fixtures/support/cleanup.ts";
 import { startOidc } from "../../fixtures/support/oidc.ts";
 import { openSqlite } from "../store/sqlite/open.ts";
 import { BrowserLogin } from "./browser-login.ts";
@@ -67,4 +67,37 @@ test("refuses an answer in another browser, with another attempt's cookie, or a 
 test("names a client secret that is missing, and says when it is wrong", async () => {
   await expect(node({ secret: "" }).login(null, new URLSearchParams())).rejects.toThrow("ftl secret set secret");
   await expect(node({ secret: "wrong" }).callback(...(await signIn()))).rejects.toThrow("signing in at");
+});
+
+test("returns to a URL of up to 2,000 characters, and otherwise to the root", async () => {
+  const returned = async (length) => {
+    const query = new URLSearchParams({ return: "/".padEnd(length - baseUrl.length, "a") });
+    return (await node().logout(null, query)).headers.get("location").length;
+  };
+  expect([await returned(2000), await returned(2001)]).toEqual([2000, baseUrl.length + 1]);
+});
+
+test("a fifth sign-in at once ends the first", async () => {
+  const attempts = [];
+  const ended = [];
+  for (let n = 0; n < 5; n++) {
+    const cookies = cookiesOf(await node().login(attempts.join("; "), new URLSearchParams())).split("; ");
+    attempts.push(cookies.pop());
+    ended.push(...cookies);
+  }
+  expect(ended).toEqual([attempts[0].replace(/=.*/, "=")]);
+});
+
+test("a sign-in lasts ten minutes, and a session twelve hours", async () => {
+  afterTest(() => setSystemTime());
+  const start = Date.now();
+  const after = (seconds) => setSystemTime(start + seconds * 1000);
+  after(0);
+  const [late, cookies] = [await signIn(), cookiesOf(await node().callback(...(await signIn())))];
+  after(601);
+  await expect(node().callback(...late)).rejects.toThrow("this sign-in has expired");
+  after(12 * 3600 - 1);
+  expect(await node().principal(cookies)).toMatchObject({ sub: "ada" });
+  after(12 * 3600 + 1);
+  expect(await node().principal(cookies)).toBeUndefined();
 });
