@@ -56,6 +56,8 @@ export function responsesOf({ route, body, reply }: Operation, schemas: JsonSche
   addReply(reply);
   if (route.auth) add(401, "The token or the session is missing or not valid", json(failureRef));
   if (body.as === "binary" && body.mimeTypes.length > 0) add(415, "The body has another media type", json(failureRef));
+  if (route.kind === "verb" && route.verb.failure)
+    add("default", "The module's own error", json(schemas.of(route.verb.failure)));
   add("default", "The request failed", json(failureRef));
   return responses;
 }
