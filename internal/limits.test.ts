@@ -10,6 +10,7 @@ import { ClusterKey } from "./controller/cluster-key.ts";
 import { pageSize } from "./durable/admin/admin.ts";
 import { checkKey } from "./durable/letters.ts";
 import { checkSchemaSize } from "./realm/format/read.ts";
+import { Router } from "./router/router.ts";
 import { saveFields } from "./runner/agents/fields.ts";
 import { recordResponse } from "./runner/agents/recorded.ts";
 import { toSaved } from "./runner/agents/saved-value.ts";
@@ -66,4 +67,17 @@ test("a page holds up to 10,000", () => {
 
 test("a secret is redacted from four characters on", () => {
   expect(redactor(['"abcd"', '"xyz"'])("abcd xyz")).toBe("[redacted] xyz");
+});
+
+test("128 MiB of messages may be in flight, beside those of agents, and more once they are answered", async () => {
+  const [router, stored] = [new Router(() => {}), Promise.withResolvers()];
+  router.offer({ publish: () => stored.promise });
+  const send = async (body, journal) =>
+    (await router.answer("m", { t: "request", service: "publish", journal }, body)).error?.code ?? "stored";
+  const body = new Uint8Array(mebibyte - 1024);
+  const held = [...Array.from({ length: 128 }, () => send(body)), send(body, { run: "r" })];
+  expect(await send(body.subarray(-1))).toBe("unavailable");
+  stored.resolve();
+  expect(new Set(await Promise.all(held))).toEqual(new Set(["stored"]));
+  expect(await send(body)).toBe("stored");
 });
