@@ -127,7 +127,7 @@ const guarantees: Record<string, (evidence: Evidence) => Iterable<string>> = {
 
   *"agents: a webhook is made once, and its body reaches the invocation"({ acknowledged, notes }) {
     for (const key of notes.keys("webhook")) yield* ifSeveral(`the URL of ${key}`, notes.values("webhook", key));
-    for (const { key, receipt, result } of acknowledged.webhooks) yield* ifSeveral(`${key}`, [receipt, result]);
+    for (const { key, receipt, result } of acknowledged.webhooks) yield* ifSeveral(key, [receipt, result]);
   },
 };
 

@@ -32,6 +32,7 @@ export class Member implements AsyncDisposable {
   #child: ChildProcess | undefined;
   #isWanted = false;
   #isEnding = false;
+  #isDisposed = false;
 
   constructor(options: MemberOptions) {
     this.#options = options;
@@ -47,7 +48,7 @@ export class Member implements AsyncDisposable {
 
   start(): void {
     this.#isWanted = true;
-    if (this.#child) return;
+    if (this.#child || this.#isDisposed) return;
     const { binary, database, onLog, onDeath } = this.#options;
     const env = { HOME: this.dataDir, FTL_DATABASE: database?.url, FTL_CLUSTER_KEY: "k".repeat(32) };
     const flags = ["--json", "--data-dir", this.dataDir, "--bind", "127.0.0.1:0", "--ingress-bind", "127.0.0.1:0"];
@@ -87,6 +88,7 @@ export class Member implements AsyncDisposable {
   }
 
   async [Symbol.asyncDispose](): Promise<void> {
+    this.#isDisposed = true;
     await this.end("SIGKILL");
   }
 

@@ -18,6 +18,8 @@ const { values } = parseArgs({
   },
 });
 
+for (const signal of ["SIGINT", "SIGTERM"]) process.once(signal, () => endRun().finally(() => process.exit(130)));
+
 try {
   const limits = { seed: whole("seed"), faults: whole("faults"), seconds: whole("seconds") };
   const stores = storeKinds.filter((kind) => kind === (values.store ?? kind));

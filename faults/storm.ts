@@ -1,3 +1,4 @@
+import { drained } from "../internal/base/within.ts";
 import { Chance } from "./chance.ts";
 import type { Cluster } from "./cluster.ts";
 import { type Fault, faultsOf } from "./faults.ts";
@@ -14,6 +15,8 @@ const meanGapMs = 200;
 /** More than the 7.5 s in which a silent node loses its work. */
 const outlastMs = 8500;
 const outlastOneIn = 12;
+/** Without lulls a slow machine never gets its nodes up, and the faults find no work to harm. */
+const lull = { everyFaults: 25, mostMs: 4000, workMs: 1200 };
 
 /**
  * Inflicts overlapping faults until there have been enough, waits until all are undone, and gives their number by kind.
@@ -27,11 +30,17 @@ export async function storm(cluster: Cluster, history: History, options: StormOp
   const errors: unknown[] = [];
   const deadline = Date.now() + options.seconds * 1000;
   let total = 0;
+  let nextLull = lull.everyFaults;
 
   for (let draw = 0; Date.now() < deadline && errors.length === 0; draw++) {
     const chance = new Chance(options.seed, "fault", draw);
     const unseen = kinds.filter(({ name }) => counts.get(name) === 0);
     if (unseen.length === 0 && total >= options.faults) break;
+    if (total >= nextLull) {
+      nextLull += lull.everyFaults;
+      await drained(lull.mostMs, () => cluster.members.filter(({ address }) => !address).length);
+      await Bun.sleep(lull.workMs);
+    }
     const fault = chance.pick(unseen.length > 0 ? unseen : weighted);
     const member = chance.pick(cluster.members);
     const part = fault.part === "server" ? fault.part : `${fault.part} of ${member.name}`;

@@ -1,3 +1,4 @@
+import { afterRun } from "../fixtures/support/cleanup.ts";
 import { tempDir } from "../fixtures/support/files.ts";
 import { until } from "../fixtures/support/wait.ts";
 import { messageOf } from "../internal/base/failure.ts";
@@ -33,6 +34,8 @@ export async function trial(options: TrialOptions): Promise<Verdict> {
   const notes = parts.use(new Notes(tempDir()));
   const history = new History(notes);
   const { acknowledged, surprises, deaths } = history;
+  // For a run that is interrupted.
+  afterRun(() => parts.disposeAsync());
   const cluster = await startCluster(options, history, parts);
   for (const member of cluster.members) {
     await until(async () => (await fetch(`${member.address?.ingress}/versions`)).ok, "the first deploy");
