@@ -80,5 +80,6 @@ export function verbRef(text: string): Ref {
   if (!ref) throw new UsageError(`"${text}" does not name a verb`, "write it as MODULE.VERB; ftl ps lists them");
   if (ref.realm !== undefined)
     throw new UsageError(`${text} is in another realm`, "call it from a verb of yours, or in that realm's project");
+  if (ref.name.includes(".")) throw new UsageError(`${text} names an agent's method`, "use ftl agent call");
   return ref;
 }

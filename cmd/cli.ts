@@ -9,6 +9,7 @@ import { openProject } from "./project-context.ts";
 export async function runCli(root: Group, argv: string[]): Promise<void> {
   const out = new Output({ json: argv.includes("--json"), yes: false });
   let path = "ftl";
+  let profile: string | undefined;
   try {
     const found = findCommand(root, argv[0] === "help" ? [...argv.slice(1), "--help"] : argv);
     path = found.path;
@@ -21,10 +22,11 @@ export async function runCli(root: Group, argv: string[]): Promise<void> {
     if (args.help) return out.print((await import("./help.ts")).commandHelp(path, command));
     out.json = args.json;
     out.yes = args.yes;
+    profile = args.profile ?? (args.cloudProfile ? "cloud" : undefined);
     let project: ReturnType<Context["project"]> | undefined;
     await command.run({ args, out, project: () => (project ??= openProject(process.cwd(), args, out)) });
   } catch (error) {
-    report(error, path, out);
+    report(error, path, profile, out);
   }
 }
 
@@ -62,10 +64,14 @@ function globalFlag(word: string): Arg | undefined {
   )?.[1];
 }
 
-function report(error: unknown, path: string, out: Output): void {
+function report(error: unknown, path: string, profile: string | undefined, out: Output): void {
   const usage = error instanceof UsageError;
   const hint = (error instanceof Failure && error.hint) || (usage ? `see ${path} --help` : undefined);
-  out.note(`${out.style("red", "error:")} ${messageOf(error)}${hint ? `\n  ${hint}` : ""}`);
+  const text = `${messageOf(error)}${hint ? `\n  ${hint}` : ""}`;
+  // Advice that left the profile out would, if followed, put the value in another one.
+  const advice =
+    profile === undefined ? text : text.replace(/ftl (config|secret) set /g, (words) => `${words}-e ${profile} `);
+  out.note(`${out.style("red", "error:")} ${advice}`);
   if (process.env.FTL_DEBUG && error instanceof Error) out.note(error.stack ?? "");
   process.exitCode = usage ? 2 : 1;
 }

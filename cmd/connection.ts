@@ -20,10 +20,15 @@ export const endpointArgs = {
 
 /** Finds the node that a command is meant for. Nothing is sent until a client is used. */
 export async function connectNode(context: Context<typeof endpointArgs>): Promise<Connection> {
-  const { endpoint } = context.args;
-  // A profile's token is for the profile's own address, and is never sent to another.
-  if (endpoint) return connect(localTarget(endpointUrl(endpoint), undefined));
+  const { endpoint, profile, cloudProfile } = context.args;
   const profiles = openProfiles(context);
+  // A remote profile that was typed beats an endpoint that only lingers in the environment.
+  const overruled =
+    (profile !== undefined || cloudProfile) &&
+    endpoint === process.env.FTL_ENDPOINT &&
+    profiles.active().document.kind === "remote";
+  // A profile's token is for the profile's own address, and is never sent to another.
+  if (endpoint && !overruled) return connect(localTarget(endpointUrl(endpoint), undefined));
   const { name } = profiles.chosen();
   const hasNone = !profiles.project && name === "default" && !profiles.find(name);
   return connectProfile(hasNone ? undefined : profiles.active(), profiles.project);

@@ -10,7 +10,10 @@ export async function requestJson(argument: string | undefined): Promise<string>
   try {
     return json5ToJson(text);
   } catch (error) {
-    throw new Failure(`the request is not JSON5: ${messageOf(error)}`, `quote it for the shell, as in '{name: "Bob"}'`);
+    throw new Failure(
+      `the request is not JSON5: ${messageOf(error).replace(/^JSON5 Parse error: /, "")}`,
+      `quote it for the shell, as in '{name: "Bob"}'`,
+    );
   }
 }
 

@@ -3,8 +3,8 @@ import { version } from "../package.json";
 // Every import is lazy: the binary also starts as each runner, and pays only for the part that it uses.
 const argv = process.argv.slice(2);
 
-if (argv.length === 1 && ["--version", "-v", "version"].includes(argv[0] ?? "")) {
-  console.log(`ftl ${version}`);
+if (/^(--json )?(--version|-v|version)( --json)?$/.test(argv.join(" "))) {
+  console.log(argv.includes("--json") ? JSON.stringify({ version }) : `ftl ${version}`);
 } else if (argv[0] === "__runner") {
   await import("../internal/runner/main.ts");
 } else if (argv[0] === "__builder") {

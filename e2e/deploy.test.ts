@@ -66,7 +66,9 @@ beforeAll(async () => {
 
 describe("a remote cluster", () => {
   test("refuses a deploy that lacks a secret, even by force, and takes it once that is set", async () => {
-    expect(await refusal(["deploy", "--force"])).toContain("the secret orders.key has no value");
+    expect(await refusal(["deploy", "--force", "-e", "prod"])).toContain(
+      "has no value; set it with: ftl secret set -e prod orders.key",
+    );
     expect(await owner.json(["deployments"])).toEqual([]);
     await owner.ok(["secret", "set", "orders.key"], { stdin: "plain-as-day" });
     expect((await owner.json(["deploy", "--dry-run"])).started).toHaveLength(3);
@@ -109,7 +111,7 @@ describe("a remote cluster", () => {
     expect((await stop()).failures).toEqual([]);
     const history = await owner.json(["deployments", "stock"]);
     expect(history.map(({ active }) => active)).toEqual([true, false, false]);
-    await owner.ok(["rollback", "stock", "--to", history[1].id]);
+    await owner.ok(["rollback", "stock", "--to", history[1].id.slice(6, 14)]);
     expect(await price()).toBe(21);
   });
 
@@ -127,6 +129,19 @@ describe("a remote cluster", () => {
     expect([code, stdout]).toEqual([1, expect.stringMatching(/BREAKING +verb stock\.price/)]);
     await owner.ok(["deploy", "--no-build"]);
     expect(await price()).toBe(31);
+  });
+
+  test("rolls back together modules that neither could alone", async () => {
+    expect(await refusal(["rollback", "stock"])).toContain("orders would break");
+    await owner.ok(["rollback", "stock", "orders"]);
+    expect(await price()).toBe(21);
+    await owner.ok(["rollback", "stock", "orders"]);
+  });
+
+  test("prefers a typed profile to FTL_ENDPOINT, and tells the public port from the admin port", async () => {
+    const env = { FTL_ENDPOINT: node.ingress };
+    expect((await owner.run(["ps"], { env })).stderr).toContain("is a node's public port");
+    expect(await owner.json(["ps", "-e", "prod"], { env })).toHaveLength(3);
   });
 
   test("refuses to strand stored events, calls and instances, unless forced", async () => {

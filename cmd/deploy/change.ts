@@ -9,7 +9,7 @@ export const forceArgs = {
 export function reportChange(
   out: Output,
   response: DeployResponse,
-  details: { dryRun?: boolean; uploaded?: number } = {},
+  details: { dryRun?: boolean; uploaded?: number; url?: string; rolledBack?: true } = {},
 ): void {
   const { removed, warnings } = response;
   const started = response.started.map(({ id, module, manifest }) => ({
@@ -18,10 +18,14 @@ export function reportChange(
     id: details.dryRun ? undefined : id,
   }));
   for (const warning of warnings) out.warn(printable(warning));
-  const lines = [
-    ...started.map(({ module, id }) => (id === undefined ? `Would deploy ${module}` : `Deployed ${module} as ${id}`)),
-    ...removed.map((module) => `Stopped ${module}`),
-  ];
-  if (out.json) out.result({ started, removed, warnings, ...details }, () => "");
+  const { rolledBack, ...facts } = details;
+  const did = ({ module, manifest, id }: (typeof started)[number]): string => {
+    if (rolledBack) return `Rolled ${module} back to the manifest ${manifest.slice(0, 12)}, as ${id}`;
+    return id === undefined
+      ? `Would deploy ${module} to ${details.url}`
+      : `Deployed ${module} to ${details.url} as ${id}`;
+  };
+  const lines = [...started.map(did), ...removed.map((module) => `Stopped ${module}`)];
+  if (out.json) out.result({ started, removed, warnings, ...facts }, () => "");
   else for (const line of lines.length > 0 ? lines : ["No module has changed"]) out.done(line);
 }

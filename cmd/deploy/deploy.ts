@@ -44,7 +44,7 @@ export default command({
 
     const names = await builtModules(context);
     await signModules(context, names);
-    const reset = profile.kind === "local" && profile.cli.reset === true && !args.dryRun;
+    const reset = profile.kind === "local" && profile.cli.reset === true;
     if (profile.kind === "remote" && !args.dryRun) await fillSecretDefaults(node, profile);
     const running = new Set(release.deployments.map(({ manifest }) => manifest));
     const upload = await planUpload(client, buildFolder(project.root), names, running);
@@ -52,7 +52,8 @@ export default command({
     const request = { ...upload, realm: project.realm, policy: policyJson(profile), force, dryRun: args.dryRun, reset };
     const response = await out.progress("Deploying", () => client.deploy(request));
 
-    reportChange(out, response, { dryRun: args.dryRun, uploaded: Object.keys(upload.artefacts).length });
+    reportChange(out, response, { url: node.url, dryRun: args.dryRun, uploaded: Object.keys(upload.artefacts).length });
+    if (reset) out.warn(`cli.reset ${args.dryRun ? "would drop" : "dropped"} all stored messages and state`);
     for (const { module } of args.module.length === 0 ? release.deployments : []) {
       if (!names.includes(module))
         out.warn(`${module} runs there, but is not in the project; ftl kill ${module} stops it`);

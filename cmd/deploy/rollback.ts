@@ -1,20 +1,24 @@
 import { DeployService } from "../../schema/proto/xyz/block/ftl/v1/deploy_pb.ts";
 import { command } from "../command.ts";
 import { connectNode, endpointArgs } from "../connection.ts";
+import { UsageError } from "../flags.ts";
 import { forceArgs, reportChange } from "./change.ts";
 
 export default command({
-  description: "Deploy a module's previous version again",
-  examples: ["ftl rollback orders", "ftl rollback orders --to orders-3fa9c01b72"],
+  description: "Deploy the previous version of modules again. Database migrations stay applied",
+  examples: ["ftl rollback orders mail", "ftl rollback orders --to orders-3fa9c01b72"],
   args: {
-    module: { type: "positional", description: "Module to roll back" },
-    to: { type: "string", value: "ID", description: "A deployment from ftl deployments, instead of the previous one" },
+    module: { type: "rest", description: "Modules to roll back together" },
+    to: { type: "list", value: "ID,…", description: "Deployments from ftl deployments, instead of the previous ones" },
     ...forceArgs,
     ...endpointArgs,
   },
   async run(context) {
-    const { module, to, force } = context.args;
+    const { args, out } = context;
+    if (args.module.length === 0)
+      throw new UsageError("name the modules to roll back", "ftl deployments shows what changed last");
     const client = (await connectNode(context)).client(DeployService);
-    reportChange(context.out, await context.out.progress("Rolling back", () => client.rollback({ module, to, force })));
+    const request = { modules: args.module, to: args.to, force: args.force };
+    reportChange(out, await out.progress("Rolling back", () => client.rollback(request)), { rolledBack: true });
   },
 });

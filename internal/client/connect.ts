@@ -53,6 +53,9 @@ function checkedToken(token: string): string {
 
 function explain({ code, rawMessage, cause }: ConnectError, { url, hints }: Target): Failure {
   if (code === Code.Unauthenticated) return new Failure(`${url}: ${rawMessage}`, hints.refused);
+  if (code === Code.NotFound && rawMessage.startsWith("no route matches")) {
+    return new Failure(`${url} is a node's public port`, "use its admin port, which --bind sets: 8892 by default");
+  }
   const system = systemCode(cause);
   if (system === undefined) return new Failure(rawMessage);
   if (/CERT|SIGNATURE/.test(system)) {

@@ -11,7 +11,7 @@ export async function remoteTarget(profile: StoredProfile, env: Environment): Pr
   const { url, token } = remoteAccess(profile, env);
   const refused = profileFields(profile, env, ["auth"]).auth?.oauth2
     ? "run ftl profile login"
-    : "set FTL_TOKEN, or the profile's token";
+    : `set FTL_TOKEN, or run ftl profile config ${profile.name} set-token`;
   const hints = { absent: `check the url of the profile ${profile.name}`, refused };
   return { url, realm: profile.realm, hints, token: token ?? (await currentLogin(profile, env))?.token };
 }

@@ -22,6 +22,8 @@ export interface DeployServiceOptions {
   log: Log;
 }
 
+type Recorded = Deployment & { active: boolean };
+
 export function deployService(options: DeployServiceOptions): ServiceImpl<typeof DeployService> {
   const { store, artefacts, controller, deployer, fleet, reset, log } = options;
 
@@ -38,7 +40,7 @@ export function deployService(options: DeployServiceOptions): ServiceImpl<typeof
     }
   }
 
-  async function historyOf(module: string): ReturnType<DeploymentStore["history"]> {
+  async function historyOf(module: string): Promise<Recorded[]> {
     const history = await store.history(module);
     if (history.length > 0) return history;
     const names = fleet.members.map(({ deployment }) => deployment.module);
@@ -71,15 +73,13 @@ export function deployService(options: DeployServiceOptions): ServiceImpl<typeof
       });
     },
 
-    async rollback({ module, to, force }) {
-      const history = await historyOf(module);
-      const active = history.find((deployment) => deployment.active);
-      const target = history.find(({ id, manifest }) => (to === undefined ? manifest !== active?.manifest : id === to));
-      if (!target) {
-        const problem = to === undefined ? "has no earlier version" : `has no deployment ${to}`;
-        throw new Failure(`${module} ${problem}`, `ftl deployments ${module} lists them`);
-      }
-      const modules = [{ name: module, manifest: target.manifest }];
+    async rollback({ modules: names, to, force }) {
+      const histories = await Promise.all([...new Set(names)].map(historyOf));
+      const chosen = to.map((id) => findDeployment(histories.flat(), id));
+      const modules = histories.map((history) => {
+        const { module, manifest } = chosen.find((deployment) => history.includes(deployment)) ?? previousOf(history);
+        return { name: module, manifest };
+      });
       return carryOut("rollback", { modules, tolerate: force ? "breakage" : undefined });
     },
 
@@ -93,6 +93,25 @@ export function deployService(options: DeployServiceOptions): ServiceImpl<typeof
       return { deployments: history.map((deployment) => infoOf(deployment, deployment.active)) };
     },
   };
+}
+
+/** `id` may be cut short, and may leave out the module. */
+function findDeployment(deployments: Recorded[], id: string): Recorded {
+  const [found, other] = deployments.filter((one) =>
+    [one.id, one.id.slice(one.module.length + 1)].some((own) => own.startsWith(id)),
+  );
+  if (found && !other) return found;
+  throw new Failure(
+    `${found ? "more than one deployment" : "no deployment"} has the id ${id}`,
+    "ftl deployments lists them",
+  );
+}
+
+function previousOf(history: Recorded[]): Recorded {
+  const active = history.find((deployment) => deployment.active);
+  const previous = history.find(({ manifest }) => manifest !== active?.manifest);
+  if (!previous) throw new Failure(`${active?.module} has no earlier version`);
+  return previous;
 }
 
 function infoOf({ id, module, manifest, createdAt }: Deployment, active: boolean) {

@@ -109,6 +109,7 @@ export function startDevLoop({ project, presets, node, ...listener }: DevOptions
   });
 
   show(shown);
+  log({ level: "info", message: "building" });
   return watchBuilds({
     root: project.root,
     realm: project.realm,

@@ -2,15 +2,25 @@ import type { HandlerContext, ServiceImpl } from "@connectrpc/connect";
 import { FtlError } from "../../schema/errors.ts";
 import { declsOf, type Ref } from "../../schema/model.ts";
 import type { Metadata, VerbService } from "../../schema/proto/xyz/block/ftl/v1/verb_pb.ts";
+import { drained } from "../base/within.ts";
 import { modulesOf } from "../controller/fleet.ts";
 import { type Envelope, headerProblem, pickHeaders, withoutCredentials } from "../sdk/envelope.ts";
 import type { Core } from "./core.ts";
 
-export interface VerbServiceOptions extends Pick<Core, "router" | "durable" | "fleet"> {
+export interface VerbServiceOptions extends Pick<Core, "router" | "durable" | "fleet" | "controller"> {
   notReady(): string | undefined;
 }
 
-export function verbService({ router, durable, fleet, notReady }: VerbServiceOptions): ServiceImpl<typeof VerbService> {
+export function verbService({
+  router,
+  durable,
+  fleet,
+  controller,
+  notReady,
+}: VerbServiceOptions): ServiceImpl<typeof VerbService> {
+  // Someone who has just typed `ftl dev` should not be told that their verb does not exist.
+  const started = (): Promise<void> => drained(60_000, () => (controller.release ? 0 : 1));
+
   /** The verb's declared headers, from the message's metadata or else the RPC's own headers. */
   function envelopeOf(verb: Ref, metadata: Metadata | undefined, { requestHeader }: HandlerContext): Envelope {
     const given = new Map<string, string>();
@@ -31,6 +41,7 @@ export function verbService({ router, durable, fleet, notReady }: VerbServiceOpt
     ping: () => ({ notReady: notReady() }),
 
     async call(request, context) {
+      await started();
       const verb = refOf(request.verb);
       const requestId = crypto.randomUUID();
       const timeoutMs = context.timeoutMs();
@@ -45,6 +56,7 @@ export function verbService({ router, durable, fleet, notReady }: VerbServiceOpt
     },
 
     async asyncCall({ body, callback, idempotencyKey, delayMs, ...request }, context) {
+      await started();
       const verb = refOf(request.verb);
       const requestId = crypto.randomUUID();
       context.responseHeader.set("Ftl-Request-Id", requestId);

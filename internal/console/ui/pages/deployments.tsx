@@ -45,7 +45,7 @@ export function DeploymentsPage({ place, build }: { place: Place; build: GetPuls
     </Card>
   );
   const rollBack = (name: string, to: string) => async (): Promise<string> => {
-    const { warnings } = await api.deploy.rollback({ module: name, to });
+    const { warnings } = await api.deploy.rollback({ modules: [name], to: [to] });
     return [`Rolled ${name} back`, ...warnings].join("\n");
   };
   return (
