@@ -1,6 +1,8 @@
 import { describe, expect, test } from "bun:test";
 import { readFileSync } from "node:fs";
 import { join } from "node:path";
+import { binary } from "../fixtures/support/binary.ts";
+import { afterTest } from "../fixtures/support/cleanup.ts";
 import { startServer, useRemote } from "../fixtures/support/cluster.ts";
 import { writeFiles } from "../fixtures/support/files.ts";
 import { newProject, startNode } from "../fixtures/support/node.ts";
@@ -88,6 +90,24 @@ describe("on a local profile", () => {
     const { stdout, stderr, code } = await owner.run(["db", "shell"], { stdin });
     expect({ stdout, code }).toEqual({ stdout: "text  stars\na;b   NULL\n", code: 1 });
     expect(stderr).toContain('column "nothing" does not exist');
+  });
+
+  test("the shell's prompt outlasts an error, and ends with its input", async () => {
+    let screen = "";
+    const terminal = { data: (_, bytes) => (screen += Buffer.from(bytes)) };
+    const child = Bun.spawn([binary(), "db", "shell"], { cwd: owner.cwd, env: owner.env, terminal });
+    afterTest(() => child.kill("SIGKILL"));
+    await until(
+      () => screen.includes("conduit.main> "),
+      () => screen,
+    );
+    child.terminal.write("oops;\rselect\r6 * 7;\r");
+    await until(
+      () => /syntax error.*42.*conduit\.main> /s.test(screen),
+      () => screen,
+    );
+    child.terminal.write("\x04");
+    expect(await child.exited).toBe(0);
   });
 });
 

@@ -22,7 +22,7 @@ export default command({
     const { args, out } = context;
     const chosen = await chooseDatabase(context, args.database);
     await using session = new ShellSession(context, { key: chosen.key, url: await configuredUrl(context, chosen) });
-    if (args.command === undefined && out.interactive) return prompt(session, chosen.key, out);
+    if (args.command === undefined && out.interactive) return await prompt(session, chosen.key, out);
 
     const rows = args.command === undefined ? undefined : process.stdin;
     let rest = "";
