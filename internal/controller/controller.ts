@@ -43,22 +43,22 @@ export class Controller {
 
   /**
    * Catches up with the store. A node that is serving stays on its release until all of the next one starts here.
-   * One that is not yet serving runs whatever does start.
+   * One that is not yet serving runs whatever does start, and tries the rest again.
    */
   follow(): Promise<void> {
     return this.inTurn(async () => {
-      const { store, log } = this.#options;
+      const { store, fleet, log } = this.#options;
       const revision = await store.revision();
-      if (revision === this.#release?.revision) return;
+      if (revision === this.#release?.revision && fleet.members.length === this.#release.deployments.length) return;
       if (revision === this.#failed?.revision && Date.now() - this.#failed.at < retryFailedReleaseMs) return;
       const release = await store.release();
       const members = await this.membersFor(release.deployments);
       try {
-        const fresh = members.filter((member) => !this.#options.fleet.members.includes(member));
+        const fresh = members.filter((member) => !fleet.members.includes(member));
         const failures = (await Promise.all(fresh.map(({ supervisor }) => supervisor.started))).filter(Boolean);
         const whole = failures.length === 0 && members.length === release.deployments.length;
+        if (!whole) this.#failed = { revision, at: Date.now() };
         if (whole || !this.#release) return await this.promote(release, members);
-        this.#failed = { revision, at: Date.now() };
         const causes = failures.map((failure) => `\n${failure?.message}`).join("");
         log({
           level: "error",
