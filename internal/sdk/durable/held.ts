@@ -14,7 +14,11 @@ export async function takeLease(host: Host, key: string, ttl: Duration = "8s"): 
   const id = Bun.randomUUIDv7();
   const asked = performance.now();
   await ask(host, "lease.take", { id, key, ttlMs });
-  return keep(host, { id, what: `the lease ${JSON.stringify(key)}`, ttlMs, since: asked });
+  const what = `the lease ${JSON.stringify(key)}`;
+  if (performance.now() - asked < ttlMs) return keep(host, { id, what, ttlMs, since: asked });
+  // Another caller may hold it by now.
+  await release(host, id);
+  throw new FtlError("aborted", `${what} ran out before the store had answered`);
 }
 
 export async function takeQuota(host: Host, name: string): Promise<Held> {
@@ -57,7 +61,7 @@ function keep(
 
   function extend(from: number): void {
     clearTimeout(expiry);
-    if (!ended) expiry = setTimeout(lose, from + ttlMs - performance.now());
+    if (!ended) expiry = setTimeout(lose, Math.max(from + ttlMs - performance.now(), 0));
   }
 
   const renewal = setInterval(() => {
