@@ -42,13 +42,16 @@ const save = (files) => writeFiles(owner.cwd, files);
 const shell = async (sql) => owner.json(["db", "shell", "-c", sql]);
 const third = "conduit/db/main/0003_add_notes.sql";
 
+test("Conduit passes its own tests", async () => {
+  expect((await owner.run(["test"])).stderr).toMatch(/ [1-9]\d* pass\n 0 fail/);
+});
+
 describe("on a local profile", () => {
   let node;
   let token;
   const me = () => node.fetch("/api/user", { headers: { authorization: `Token ${token}` } });
 
   test("Conduit serves from the bare binary, and keeps its data and its tokens through kill -9", async () => {
-    await owner.ok(["build"]);
     node = await startNode(owner);
     const registered = await node.post("/api/users", ada);
     expect(registered.status).toBe(201);
@@ -148,7 +151,7 @@ describe("on a cluster", () => {
     next.password ||= "open sesame";
     await setUrl(next.href);
     await until(async () => (await node.post("/api/users", ada)).status === 201);
-    await node.call("conduit.gossip");
+    await owner.ok(["call", "conduit.gossip"]);
     await node.logged("the password is [redacted]");
   });
 });

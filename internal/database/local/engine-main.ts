@@ -10,6 +10,7 @@ import type { FromEngine, ToEngine } from "./engine.ts";
 const [dataDir, mode] = process.argv.slice(3);
 const assets = assetDir("pglite");
 const send = (message: FromEngine): unknown => process.send?.(message);
+/** Why PostgreSQL did not start, which PGlite's own error does not say. */
 let lastWords = "";
 
 try {
@@ -39,13 +40,27 @@ async function open(): Promise<PGlite> {
       ...settings.flatMap((setting) => ["-c", setting]),
     ],
     onStderr(line) {
-      if (!/\b(FATAL|PANIC):/.test(line)) return false;
-      lastWords = line;
+      if (/\b(FATAL|PANIC):/.test(line)) lastWords = line;
       return false;
     },
   });
   if (durable) passOnSyncs(pg);
+  endOnTraps(pg);
   return pg;
+}
+
+/** PGlite would swallow these, and then answer no query again. */
+function endOnTraps({ Module }: PGlite): void {
+  const runOnce = Module._PostgresMainLoopOnce;
+  Module._PostgresMainLoopOnce = () => {
+    try {
+      runOnce();
+    } catch (error) {
+      if (!(error instanceof RangeError || error instanceof WebAssembly.RuntimeError)) throw error;
+      process.stderr.write(`a query crashed it: ${error.message}`);
+      process.exit(1);
+    }
+  };
 }
 
 /** PGlite's file system ignores `fsync` unless it is given this hook. */
@@ -79,10 +94,5 @@ async function addExtensions(pg: PGlite): Promise<void> {
 async function answer(pg: PGlite, messages: Uint8Array): Promise<void> {
   const chunks: Uint8Array[] = [];
   await pg.execProtocolRawStream(messages, { syncToFs: false, onRawData: (bytes) => chunks.push(bytes.slice()) });
-  // PGlite would carry on after an error that PostgreSQL means to be the end of it.
-  if (lastWords) {
-    process.stderr.write(lastWords);
-    process.exit(1);
-  }
   send(Buffer.concat(chunks));
 }

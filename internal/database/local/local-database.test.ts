@@ -120,6 +120,11 @@ test("an endless query is ended by cancelling it, and what was committed is stil
   expect(await client()`select answer from kept`.values()).toEqual([[42]]);
 });
 
+test("a query that overflows the stack fails instead of hanging", async () => {
+  const error = await failureOf(client()`select repeat('[', 1000000)::jsonb`);
+  expect(error.message).toContain("a query crashed it");
+});
+
 test.each([
   ['{ "version": 2 }', "has format version 2; this ftl reads 1; upgrade ftl"],
   ['{ "version": 1, "postgres": 18 }', "holds the files of PostgreSQL 18"],

@@ -119,6 +119,13 @@ export class Turns {
     for (const reply of replies) {
       const type = typeOf(reply);
       const [tag] = type === "C" ? stringsOf(reply) : [];
+      // PGlite would carry on after an error that PostgreSQL means to be its end.
+      if (type === "E" && stringsOf(reply).some((field) => field === "VFATAL" || field === "VPANIC"))
+        void this.#engine.kill(
+          stringsOf(reply)
+            .find((field) => field.startsWith("M"))
+            ?.slice(1) ?? "a fatal error",
+        );
       if (tag === "SET") this.#setter = session;
       if (tag === "LISTEN") this.#listeners.add(session);
       if (type === "Z" && stringsOf(reply)[0] === "I") this.#holder = undefined;
