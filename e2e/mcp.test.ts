@@ -62,6 +62,12 @@ test("calls the same agent that HTTP reaches", async () => {
   expect(await (await node.fetch("/note-book/mcp/1/count")).json()).toBe(1);
 });
 
+test("runs an agent's method once for an Idempotency-Key", async () => {
+  const { call } = await connect("/mcp", { "idempotency-key": "once" });
+  const add = async () => (await call("books_NoteBook_add", { owner: "keyed", page: 1, text: "t" }))[1].value;
+  expect([await add(), await add()]).toEqual([1, 1]);
+});
+
 test("reports failures as the tool's errors, and hides unexpected ones", async () => {
   const { call } = await connect();
   expect(await call("site_half", { n: 3 })).toEqual([true, { ok: false, error: "odd" }]);

@@ -1,4 +1,5 @@
 import { expect, test } from "bun:test";
+import { parseSchema } from "../text/parse.ts";
 import { baseUrlOf } from "./domains.ts";
 import { routeProblems } from "./policy-problems.ts";
 
@@ -65,4 +66,16 @@ test.each([
   ["*", "http://127.0.0.1:8891"],
 ])("the domain %s is at %s", (domain, url) => {
   expect(baseUrlOf({ domain }, "http://127.0.0.1:8891/")).toBe(url);
+});
+
+test("refuses a tool whose client could supply a Principal", () => {
+  const { modules } = parseSchema(`realm r { module m {
+    data Order { by builtin.Principal? }
+    verb bare(builtin.Principal) Unit
+    verb held(m.Order) Unit
+    agent A() { method filled(who builtin.Principal?) Unit method nested(orders [m.Order]) Unit }
+  } }`).realms[0];
+  const problems = routeProblems(modules, { mcp: [{ domain, tools: ["m.bare", "m.held", "m.A"] }] });
+  const refused = problems.map((problem) => /(\S+) would take a Principal from the client/.exec(problem)?.[1]);
+  expect(refused).toEqual(["m.bare", "m.held", "m.A.nested"]);
 });

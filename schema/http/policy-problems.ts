@@ -16,6 +16,7 @@ import {
 } from "./domains.ts";
 import { type Domain, type HttpDomain, hostOf, isSafeUrl, type McpDomain, type RoutePolicy } from "./policy.ts";
 import { allTools, callerParams, isChosen, mcpPathOf, needsAuth, type Tool, toolsAt } from "./tools.ts";
+import { holdsPrincipal } from "./values.ts";
 
 /** Why the profile's domains and schemes cannot serve these modules. */
 export function routeProblems(modules: Module[], policy: RoutePolicy): string[] {
@@ -93,6 +94,11 @@ function* mcpProblems(domain: McpDomain, modules: Module[], policy: RoutePolicy)
 }
 
 function* toolProblems(tool: Tool, index: TypeIndex): Generator<string> {
+  const sent =
+    tool.kind === "verb" ? [{ type: tool.verb.request }] : [...tool.agent.params, ...callerParams(tool.member, index)];
+  if (sent.some(({ type }) => holdsPrincipal(type, index))) {
+    yield `${tool.key} would take a Principal from the client, unverified; call principal() instead`;
+  }
   if (tool.kind === "verb") {
     if (builtinArgs(index.unalias(tool.verb.request), "HttpRequest")) {
       yield `${tool.key} takes an HttpRequest, so it cannot be a tool`;

@@ -1,6 +1,7 @@
 import { builtinArgs } from "../builtin.ts";
-import type { Type } from "../model.ts";
+import { refKey, type Type } from "../model.ts";
 import type { Shape, TypeIndex } from "../type-index.ts";
+import { refsIn, typesOf } from "../walk.ts";
 
 /** What a type stands for when it is present. */
 export function presentShape(type: Type, index: TypeIndex): Shape {
@@ -27,4 +28,14 @@ export function isScalarOrList(type: Type, index: TypeIndex): boolean {
 
 export function isPrincipal(type: Type, index: TypeIndex): boolean {
   return builtinArgs(index.unwrapOptional(type).type, "Principal") !== undefined;
+}
+
+/** A `Principal` inside what a client sends would look verified, and be whatever the client says. */
+export function holdsPrincipal(sent: Type, index: TypeIndex): boolean {
+  const reached = new Map(refsIn(sent).map((ref) => [refKey(ref), ref]));
+  for (const ref of reached.values()) {
+    const decl = index.decl(ref);
+    for (const next of decl ? typesOf(decl).flatMap(refsIn) : []) reached.set(refKey(next), next);
+  }
+  return reached.has("builtin.Principal");
 }

@@ -6,14 +6,12 @@ import { messageOf } from "../../base/failure.ts";
 import type { Outcome } from "../../router/call.ts";
 import { replyWriter } from "../../runner/http/write-response.ts";
 import { utf8 } from "../../runner/utf8.ts";
-import type { Principal } from "../../sdk/api/context.ts";
 import type { AgentRequest } from "../agent-gateway.ts";
-import { checkedHeader, type Exchange, envelopeOf, type Serve } from "../exchange.ts";
+import { envelopeOf, type Serve } from "../exchange.ts";
 import { outcomeResponse, writtenResponse } from "../responses.ts";
 import type { Serving } from "../serving.ts";
 import { type ArgumentBinder, argumentBinder } from "./bind-arguments.ts";
-
-const maxKeyLength = 255;
+import { idempotencyKeyOf, identityOf } from "./idempotency.ts";
 
 interface Wire {
   bind: ArgumentBinder;
@@ -47,7 +45,7 @@ export function serveAgent(route: AgentRoute, baseUrl: string, serving: Serving)
           args,
           requestId,
           envelope,
-          idempotencyKey: keyOf(exchange, method),
+          idempotencyKey: idempotencyKeyOf(exchange, method),
         };
         if (/(^|,)\s*respond-async\s*($|[,;])/i.test(request.headers.get("prefer") ?? "")) {
           return pending(await agents.start(call), requestId, { "preference-applied": "respond-async" });
@@ -90,18 +88,4 @@ function wireOf(route: AgentRoute, serving: Serving): Wire {
       }
     },
   };
-}
-
-/** Nobody can fetch another's result, or another method's, by using the same key. */
-function keyOf({ request, principal }: Exchange, method: string): string | undefined {
-  const key = checkedHeader(request, "idempotency-key");
-  if (key === null) return undefined;
-  if (key === "" || key.length > maxKeyLength) {
-    throw new FtlError("invalid_argument", `header.Idempotency-Key: expected 1 to ${maxKeyLength} characters`);
-  }
-  return JSON.stringify([method, identityOf(principal), key]);
-}
-
-function identityOf(principal: Principal | undefined): string {
-  return principal ? `${encodeURIComponent(principal.issuer)} ${principal.sub}` : "";
 }

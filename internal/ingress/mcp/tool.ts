@@ -10,6 +10,7 @@ import type { TypeIndex } from "../../../schema/type-index.ts";
 import { messageOf } from "../../base/failure.ts";
 import type { Outcome } from "../../router/call.ts";
 import { utf8 } from "../../runner/utf8.ts";
+import { idempotencyKeyOf } from "../agents/idempotency.ts";
 import { type Exchange, envelopeOf } from "../exchange.ts";
 import { publicError, thrownError } from "../responses.ts";
 import type { Serving } from "../serving.ts";
@@ -107,7 +108,7 @@ function agentCaller(
         args: args.stringify(values, "arguments"),
         requestId: exchange.requestId,
         envelope: envelopeOf(exchange, agent.requestHeaders, true),
-        idempotencyKey: undefined,
+        idempotencyKey: idempotencyKeyOf(exchange, member.name),
       }),
   };
 }
