@@ -106,8 +106,10 @@ describe("a request that does not wait", () => {
 
     const post = async (url, body) => (await fetch(url, { method: "POST", body })).status;
     expect([(await fetch(hook)).status, await post(`${hook}x`, "{}"), await post(hook, "{}")]).toEqual([405, 404, 400]);
+    const moved = hook.replace("/hooks/reviews/a%20b/", "/an/earlier/suffix/of/it/");
+    expect([await post(moved, "{}"), await post(moved.replace(/.{8}$/, "x".repeat(8)), "{}")]).toEqual([400, 404]);
     const verdict = '{"verdict":"good"}';
-    expect([await post(hook, verdict), await post(hook, verdict), await post(hook, '{"verdict":"bad"}')]).toEqual([
+    expect([await post(moved, verdict), await post(hook, verdict), await post(hook, '{"verdict":"bad"}')]).toEqual([
       204, 204, 410,
     ]);
     await until(async () => (await fetch(poll)).status === 200);

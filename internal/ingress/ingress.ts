@@ -8,7 +8,7 @@ import type { Log } from "../base/log.ts";
 import { drained, within } from "../base/within.ts";
 import type { Invoke } from "../router/call.ts";
 import type { AgentGateway } from "./agent-gateway.ts";
-import { webhookPath } from "./agents/webhooks.ts";
+import { movedWebhookPath, webhookPath } from "./agents/webhooks.ts";
 import { BodyBudget } from "./body-budget.ts";
 import { addCorsHeaders, allowPreflight, preflightMethod } from "./cors.ts";
 import { type Endpoint, type Exchange, Refusal, type RequestSpan, type Serve } from "./exchange.ts";
@@ -162,6 +162,13 @@ export class Ingress {
     }
     const reason = this.#serving ? undefined : notReady();
     if (reason !== undefined) return answer(failure(requestId, "unavailable", reason), allowOrigins);
+    const movedPath = method === "POST" ? movedWebhookPath(path) : undefined;
+    const moved = movedPath && table.match(method, movedPath);
+    if (moved) {
+      exchange.params = moved.params;
+      // A trace hides the segment that stands where the label has its token.
+      return { ...moved.target, label: `POST ${path.replace(/[^/]+/g, "-").replace(/-$/, "{token}")}` };
+    }
     const others = table.alternatives(path);
     if (others.size === 0)
       return answer(failure(requestId, "not_found", `no route matches ${method} ${path}`), allowOrigins);

@@ -13,7 +13,7 @@ import { joinPaths, pollPathOf } from "../../schema/http/routes.ts";
 import { allTools, mcpPathOf, needsAuth, toolsAt } from "../../schema/http/tools.ts";
 import { pathShape } from "../../schema/route-pattern.ts";
 import { serveAgent } from "./agents/endpoints.ts";
-import { serveWebhook, webhookVariable } from "./agents/webhooks.ts";
+import { movedWebhooksPath, serveWebhook, webhookVariable } from "./agents/webhooks.ts";
 import type { Endpoint, Serve } from "./exchange.ts";
 import { Gate } from "./gate.ts";
 import { withRequestId } from "./responses.ts";
@@ -67,10 +67,13 @@ function addHttp(add: Add, domain: HttpDomain, serving: Serving): void {
       owner: { module, name: agent.name },
       path: joinPaths(webhookPathOf(domain, agent), `/{${webhookVariable}}`),
     }));
+  // A URL outlives the suffix that it was made with, so any of these paths may bring any agent's webhook.
+  const all = hooks.map(({ owner }) => owner);
   for (const alike of Map.groupBy(hooks, ({ path }) => pathShape(path)).values()) {
-    const owners = alike.map(({ owner }) => owner);
+    const owners = [...new Set([...alike.map(({ owner }) => owner), ...all])];
     for (const { path } of alike) add("POST", path, serveWebhook(owners, serving));
   }
+  if (all.length > 0) add("POST", `${movedWebhooksPath}/{${webhookVariable}}`, serveWebhook(all, serving));
 
   for (const format of ["json", "yaml"] as const) {
     add(

@@ -11,7 +11,16 @@ import type { Serving } from "../serving.ts";
 /** No parameter can have this name, so it cannot clash with one in a suffix. */
 export const webhookVariable = "webhook-token";
 
-/** `owners` are the agents whose webhooks have paths of this shape. */
+/** Takes the webhooks whose paths a deploy has since changed. No route of a user can lie under it. */
+export const movedWebhooksPath = "/_invocations/webhooks";
+
+/** Where a path that matches no route is served, if it ends as a webhook's does. */
+export function movedWebhookPath(path: string): string | undefined {
+  const id = /\/[\w-]{32}$/.exec(path)?.[0];
+  return id && movedWebhooksPath + id;
+}
+
+/** `owners` are the agents to ask, the likeliest first. */
 export function serveWebhook(owners: Ref[], { agents, bodies }: Serving): Serve {
   return (exchange) =>
     bodies.use(exchange, async (body) => {
