@@ -52,7 +52,11 @@ test("a route pattern is refused, or has a shape that stands for the same reques
     fc.property(mistyped("/users/{id}/a%2Fb/{*rest}", "/café/%2e/"), (path) => {
       const segments = unlessRefused(() => parseRoutePattern(path), /^the path "/);
       if (!segments) return;
-      const again = parseRoutePattern(pathShape(path).replace(/\{(\*?)\}/g, (_, star, at) => `{${star}v${at}}`));
+      const again = parseRoutePattern(
+        pathShape(path)
+          .replace(/(?<!\{)\*/g, "%2A")
+          .replace(/\{(\*?)\}/g, (_, star, at) => `{${star}v${at}}`),
+      );
       const meaning = ({ kind, text }) => [kind, text];
       expect(again.map(meaning)).toEqual(segments.map(meaning));
     }),
