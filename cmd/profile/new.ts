@@ -1,3 +1,4 @@
+import { join } from "node:path";
 import { Failure } from "../../internal/base/failure.ts";
 import { createProfile } from "../../internal/project/profile-edits.ts";
 import { localProfile, type ProfileDocument, profileHeader } from "../../internal/project/profile-file.ts";
@@ -28,7 +29,10 @@ export default command({
   async run({ args, out }) {
     const profiles = openProfiles({ args, out });
     const place = profiles.place(args.name, args.global);
-    if (profiles.find(args.name)?.dir === place.dir) throw new Failure(`the profile ${args.name} already exists`);
+    if (profiles.find(args.name)?.dir === place.dir) {
+      const hint = `edit ${join(place.dir, "profile.json")}, change its token with ftl profile config ${args.name} set-token, or remove it with ftl profile delete ${args.name}`;
+      throw new Failure(`the profile ${args.name} already exists`, hint);
+    }
     const asks = out.interactive && !args.yes && !describesLocal(args) && !describesRemote(args);
     const given: Flags = asks ? { ...args, ...(await askForProfile()) } : args;
     const document = describesRemote(given) ? remoteProfile(given) : localProfile(providersFrom(given));

@@ -24,6 +24,7 @@ test("a value is checked at once against a declaration that is known", async () 
   const { stderr } = await owner.run(words("secret set orders.pin"), { stdin: "hunter2" });
   expect(stderr).toContain("orders.pin: expected Int");
   expect(stderr).not.toContain("hunter2");
+  expect((await owner.run(words("config set pin 1234"))).stderr).toContain("use ftl secret set pin");
   expect((await owner.run(words("config set stock.zpi x"))).code).toBe(0);
   expect((await owner.run(words("config set zpi x"))).stderr).toContain("did you mean zip?");
   await owner.ok(words("config set orders.limits [1,2,]"));

@@ -18,6 +18,8 @@ interface Declaration {
 export class Declarations {
   readonly modules = new Set<string>();
   readonly all: Declaration[] = [];
+  /** Keys that a config value must not take, unless one is declared under them too. */
+  readonly #secretKeys = new Set<string>();
 
   constructor(schemas: ModuleSchema[], kind: SettingKind) {
     for (const schema of schemas) {
@@ -25,6 +27,9 @@ export class Declarations {
       const codecs = new Codecs(indexOf(schema));
       this.modules.add(module.name);
       this.all.push(...declsOf(module, kind).map((decl) => ({ key: `${module.name}.${decl.name}`, decl, codecs })));
+      for (const { name } of kind === "config" ? declsOf(module, "secret") : []) {
+        for (const key of lookupOrder(`${module.name}.${name}`)) this.#secretKeys.add(key);
+      }
     }
   }
 
@@ -35,6 +40,12 @@ export class Declarations {
 
   /** Checks a value against each declaration that it would reach past the `present` keys, and gives what to store. */
   check(key: string, value: unknown, present: ReadonlySet<string>): unknown {
+    if (this.#secretKeys.has(key) && !this.keys().has(key)) {
+      throw new Failure(
+        `${key} is declared as a secret, and config is stored in plain text`,
+        `use ftl secret set ${key}`,
+      );
+    }
     const reached = this.all.filter((own) => own.key === key || (own.decl.name === key && !present.has(own.key)));
     const [json, ...others] = new Set(reached.map((own) => checked(own, value)));
     if (json === undefined || others.length > 0) return value;
