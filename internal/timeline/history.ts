@@ -65,6 +65,8 @@ export class History {
   readonly logs = new Ring<RawLog>(16_384, 8 * mebibyte);
   readonly bodies: BodyRing | undefined;
   readonly tracing: Tracing;
+  /** Called once, just before the next span or line is recorded. */
+  onNext: (() => void) | undefined;
   #epoch = performance.timeOrigin;
 
   constructor(tracing: Tracing) {
@@ -79,6 +81,7 @@ export class History {
   }
 
   end(span: RawSpan, error: CallError | undefined): void {
+    if (this.onNext) this.#announce();
     span.durationMs = performance.now() - span.start;
     span.start += this.#epoch;
     let weight = span.requestId.length + (span.detail?.length ?? 0) + (span.origin?.key?.length ?? 0);
@@ -93,6 +96,7 @@ export class History {
   }
 
   log({ level, source, requestId, trace, ...entry }: LogEntry): void {
+    if (this.onNext) this.#announce();
     const message = clip(entry.message);
     const stack = entry.stack && clip(entry.stack);
     let fields = entry.fields && JSON.stringify(entry.fields);
@@ -101,6 +105,13 @@ export class History {
     const ref = readTraceparent(trace) ?? "entry";
     const weight = message.length + (stack?.length ?? 0) + (fields?.length ?? 0);
     this.logs.push({ time, level, message, source, requestId, ref, fields, stack }, weight);
+  }
+
+  #announce(): void {
+    const { onNext } = this;
+    this.onNext = undefined;
+    this.syncClock();
+    onNext?.();
   }
 }
 

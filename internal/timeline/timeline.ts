@@ -19,6 +19,8 @@ import { Tracer } from "./tracer.ts";
 /** Short enough that a busy node's ring does not come round between two looks. */
 const lookEveryMs = 100;
 const looksPerSave = 5;
+/** After this many looks with nothing new the timer stops, so that an idle node is not woken. */
+const looksBeforeRest = 30;
 
 export interface TimelineParts {
   records: RecordStore;
@@ -58,13 +60,23 @@ export class Timeline {
     const exporter = await startExport({ history, presenter, log });
 
     let looks = 0;
+    let [recorded, quietLooks] = [0, 0];
+    let timer: Timer | undefined;
+    const watch = (): void => {
+      timer = setInterval(look, lookEveryMs).unref();
+    };
     const look = (): void => {
       history.syncClock();
       keeper.collect();
-      exporter?.collect();
+      const behind = exporter?.collect();
       if (++looks % looksPerSave === 0) void keeper.save();
+      quietLooks = !behind && recorded === history.spans.end + history.logs.end ? quietLooks + 1 : 0;
+      recorded = history.spans.end + history.logs.end;
+      if (quietLooks < looksBeforeRest) return;
+      clearInterval(timer);
+      history.onNext = watch;
     };
-    const timer = setInterval(look, lookEveryMs).unref();
+    watch();
 
     return {
       routes(router) {
@@ -95,6 +107,7 @@ export class Timeline {
       async stop() {
         clearInterval(timer);
         look();
+        history.onNext = undefined;
         await within(2_000, Promise.all([keeper.save().then(() => keeper.save()), exporter?.stop()]));
       },
     };

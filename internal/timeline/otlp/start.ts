@@ -12,7 +12,8 @@ const budgetMs = 3;
 export interface Export {
   readonly skipped: number;
   /** Hands what is new to the SDK, whose queue is bounded and which sends it in the background. */
-  collect(): void;
+  /** True if it ran out of time before it had caught up. */
+  collect(): boolean;
   stop(): Promise<void>;
 }
 
@@ -40,9 +41,7 @@ export async function startExport(parts: {
     get skipped() {
       return feeds.reduce((sum, { skipped }) => sum + skipped, 0);
     },
-    collect() {
-      for (const one of feeds) one.collect();
-    },
+    collect: () => feeds.map((one) => one.collect()).includes(true),
     async stop() {
       await Promise.allSettled(feeds.map((one) => one.stop()));
     },
@@ -52,11 +51,12 @@ export async function startExport(parts: {
 function feed<Raw, Item>(ring: Ring<Raw>, present: (raw: Raw) => Item, sink: Sink<Item>): Export {
   let next = 0;
   let skipped = 0;
-  const send = (forMs: number): void => {
+  const send = (forMs: number): boolean => {
     skipped += Math.max(0, ring.first - next);
     next = Math.max(next, ring.first);
     const until = performance.now() + forMs;
     while (next < ring.end && performance.now() < until) sink.add(present(ring.at(next++)));
+    return next < ring.end;
   };
   return {
     get skipped() {
