@@ -91,6 +91,9 @@ function bindPositionals(words: string[], args: Args): Parsed {
     }
   }
   // The extra word is not repeated: it may be a secret that was typed in the wrong place.
-  if (words.length > 0) throw new UsageError(`${words.length} more argument(s) than this command takes`);
+  if (words.length > 0) {
+    const [hint] = Object.values(args).flatMap((arg) => (arg.type === "positional" && arg.surplus) || []);
+    throw new UsageError(`${words.length} more argument(s) than this command takes`, hint);
+  }
   return values;
 }

@@ -67,7 +67,7 @@ test("several lines come back byte for byte, and one line loses only its line en
 });
 
 test.each([
-  ["a hunter2", undefined, "more argument"],
+  ["a hunter2", undefined, "comes from a hidden prompt or stdin"],
   ["a=hunter2", undefined, "cannot name a value"],
   ["a", "", "stdin, which is empty"],
   ["a", new Uint8Array([0xff, 0]), "not UTF-8"],
