@@ -102,7 +102,7 @@ test("a module takes 8,192 slow calls, and the others go on serving", async () =
   expect((await node.post("/publish")).ok).toBe(true);
 });
 
-heavy("uploads past 256 MiB are refused unread, and served again once there is room", async () => {
+heavy("uploads past 256 MiB are refused, and served again once there is room", async () => {
   const body = new Blob([JSON.stringify({ text: "x".repeat(10_000_000) })]);
   const upload = () => node.fetch("/upload", { method: "POST", body });
   const held = Array.from({ length: 26 }, upload);
