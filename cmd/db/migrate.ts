@@ -1,4 +1,4 @@
-import { migrate, pendingMigrations } from "../../internal/database/migrate.ts";
+import { migrate, standingOf } from "../../internal/database/migrate.ts";
 import { command } from "../command.ts";
 import { access, accessArgs, configuredUrl } from "./access.ts";
 import { chooseDatabases, databaseArgs, sourceOf } from "./choose.ts";
@@ -20,7 +20,7 @@ export default command({
       const { key } = chosen;
       const source = sourceOf(project.root, chosen);
       await using opened = await access(context, { key, url: await configuredUrl(context, chosen) });
-      const pending = await pendingMigrations(opened.sql, source, opened.target);
+      const { pending } = await standingOf(opened.sql, source, opened.target);
       const report = ({ file }: { file: string }): void => {
         migrations.push({ database: key, file });
         if (!out.json) out.print(file);

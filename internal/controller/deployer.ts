@@ -33,6 +33,8 @@ export interface DeployResult {
   started: Deployment[];
   removed: string[];
   warnings: string[];
+  /** The files of the migrations that ran, or in a dry run would. */
+  migrated: string[];
 }
 
 /** A deploy that changed nothing. `modules` are those that failed to load or to migrate, if that is why. */
@@ -125,10 +127,9 @@ export class Deployer {
       changed,
       checked.map(({ problems }) => problems),
     );
-    if (request.dryRun) {
-      const pending = checked.flatMap(({ pending }) => pending.map((file) => `the migration ${file} would run`));
-      return { started: changed.map(deploymentOf), removed, warnings: [...warnings, ...pending] };
-    }
+    warnings.push(...checked.flatMap((found) => found.warnings));
+    const migrated = checked.flatMap(({ pending }) => pending);
+    if (request.dryRun) return { started: changed.map(deploymentOf), removed, warnings, migrated };
 
     const fresh = located.map(({ artefact, values }) => fleet.launch(deploymentOf(artefact), artefact, values));
     members.push(...fresh);
@@ -160,7 +161,7 @@ export class Deployer {
     if (revision !== controller.release?.revision || request.beforeSwitch)
       await controller.promote({ revision, realm, policy, deployments }, members);
     if (switches) this.#prune();
-    return { started: add, removed, warnings };
+    return { started: add, removed, warnings, migrated };
   }
 
   /** Returns the warnings, or throws with every cause at once. */

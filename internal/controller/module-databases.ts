@@ -50,11 +50,14 @@ export class ModuleDatabases {
   }
 
   /** The files of the migrations that are still to run, and why any of them cannot. */
-  async check({ databases, missing }: Located): Promise<{ pending: string[]; problems: string[] }> {
-    const found = { pending: [] as string[], problems: [...missing] };
+  async check({ databases, missing }: Located): Promise<{ pending: string[]; warnings: string[]; problems: string[] }> {
+    const found = { pending: [] as string[], warnings: [] as string[], problems: [...missing] };
     for (const { source, target } of databases) {
-      await (await this.#load()).pending(source, target).then(
-        (files) => found.pending.push(...files),
+      await (await this.#load()).check(source, target).then(
+        ({ pending, warnings }) => {
+          found.pending.push(...pending);
+          found.warnings.push(...warnings);
+        },
         (error) => found.problems.push(this.#explain(error)),
       );
     }

@@ -4,7 +4,7 @@ import { Failure } from "../base/failure.ts";
 import type { Log } from "../base/log.ts";
 import { localFolder } from "./local/address.ts";
 import { LocalDatabase } from "./local/local-database.ts";
-import { connectTo, migrate, pendingMigrations, type Target } from "./migrate.ts";
+import { connectTo, migrate, standingOf, type Target } from "./migrate.ts";
 
 export interface DatabasesOptions {
   /** Where to keep the databases that have no URL. A cluster has no such place. */
@@ -39,10 +39,16 @@ export class Databases {
     return { key, url: (await (this.#local.get(key) as Promise<LocalDatabase>)).url, local: true };
   }
 
-  /** The files of the migrations that are still to run. Throws if the database cannot take them. */
-  async pending(source: DatabaseSource, target: Target): Promise<string[]> {
+  /** `pending` are the files of the migrations that are still to run. Throws if the database cannot take them. */
+  async check(source: DatabaseSource, target: Target): Promise<{ pending: string[]; warnings: string[] }> {
     await using sql = await connectTo(target);
-    return (await pendingMigrations(sql, source, target)).map(({ file }) => file);
+    const { pending, unknown } = await standingOf(sql, source, target);
+    return {
+      pending: pending.map(({ file }) => file),
+      warnings: unknown.map(
+        ({ name }) => `the migration ${name} stays applied to ${target.key}, and this code does not have it`,
+      ),
+    };
   }
 
   async migrate(source: DatabaseSource, target: Target): Promise<void> {

@@ -40,19 +40,29 @@ export async function connectTo({ key, url, local }: Target, options: Options = 
     return sql;
   } catch (error) {
     await sql?.end({ timeout: 0 });
-    const hint = [error instanceof Failure ? error.hint : undefined, advice].filter(Boolean).join("; ");
+    const absent = error instanceof PostgresError && error.code === "3D000";
+    const first = absent ? "make it on the server with CREATE DATABASE" : error instanceof Failure && error.hint;
+    const hint = [first, advice].filter(Boolean).join(absent ? ", or " : "; ");
     throw new Failure(`cannot open the database ${key}: ${messageOf(error)}`, local ? undefined : hint);
   }
 }
 
-/** The migrations that `migrate` would run. It changes nothing. */
-export async function pendingMigrations(sql: ISql, source: DatabaseSource, target: Target): Promise<Migration[]> {
-  if (!(await hasHistory(sql))) return pendingOf(source, [], target.local);
-  const applied = await sql<(Applied & { version: number })[]>`
-    select number::float8, name, checksum, version from ${sql(historyTable)} where database = ${target.key} order by 1`;
+/** The migrations that `migrate` would run, and those that have run and that `source` lacks. It changes nothing. */
+export async function standingOf(
+  sql: ISql,
+  source: DatabaseSource,
+  target: Target,
+): Promise<{ pending: Migration[]; unknown: Applied[] }> {
+  const applied = (await hasHistory(sql))
+    ? await sql<(Applied & { version: number })[]>`
+      select number::float8, name, checksum, version from ${sql(historyTable)} where database = ${target.key} order by 1`
+    : [];
   if (applied.some(({ version }) => version > historyVersion))
     throw new Failure(`the database ${target.key} was migrated by a newer release of ftl`, "upgrade ftl");
-  return pendingOf(source, applied, target.local);
+  return {
+    pending: pendingOf(source, applied, target.local),
+    unknown: applied.filter((past) => !source.migrations.some(({ number }) => number === past.number)),
+  };
 }
 
 /** Runs each pending migration once, in a transaction of its own, however many processes try at the same time. */
@@ -62,7 +72,7 @@ export async function migrate(
   target: Target,
   onApplied: (migration: Migration) => void,
 ): Promise<void> {
-  const pending = (on: ISql): Promise<Migration[]> => pendingMigrations(on, source, target);
+  const pending = async (on: ISql): Promise<Migration[]> => (await standingOf(on, source, target)).pending;
   while ((await pending(sql)).length > 0) {
     let next: Migration | undefined;
     try {
