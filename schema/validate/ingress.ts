@@ -1,8 +1,8 @@
-import { declsOf, type Route, refKey, type Type, type Verb } from "../model.ts";
+import { holdsPrincipal } from "../http/values.ts";
+import { declsOf, type Route, type Type, type Verb } from "../model.ts";
 import { quote } from "../names.ts";
 import { parseRoutePattern } from "../route-pattern.ts";
 import { didYouMean } from "../suggest.ts";
-import { refsIn, typesOf } from "../walk.ts";
 import { checkBinding } from "./binding.ts";
 import type { Scope } from "./scope.ts";
 
@@ -62,13 +62,7 @@ export function checkOrigins(scope: Scope, { name, pos }: Owner, origins: string
   }
 }
 
-/** A `Principal` inside what a client sends would look verified, and be whatever the client says. */
 export function checkNoPrincipal(scope: Scope, { name, pos }: Owner, sent: Type): void {
-  const reached = new Map(refsIn(sent).map((ref) => [refKey(ref), ref]));
-  for (const ref of reached.values()) {
-    const decl = scope.index.decl(ref);
-    for (const next of decl ? typesOf(decl).flatMap(refsIn) : []) reached.set(refKey(next), next);
-  }
-  if (!reached.has("builtin.Principal")) return;
+  if (!holdsPrincipal(sent, scope.index)) return;
   scope.report(pos, `${name} would take a Principal from the client, unverified`, "call principal() instead");
 }
