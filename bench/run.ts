@@ -36,5 +36,6 @@ function row({ name, unit, ftl, peer, target }: Comparison): string {
       : [`≤ ${target.atMost}`, ratio <= target.atMost];
   const figure = (value: number): string => `${value.toLocaleString("en", { maximumSignificantDigits: 3 })} ${unit}`;
   const cells = [name, figure(ftl), `${peer.name}: ${figure(peer.value)}`, `${ratio.toPrecision(3)}x`];
-  return `| ${cells.join(" | ")} | ${bound}${met ? "" : ", missed"} |`;
+  const goal = "goal" in target && target.goal ? `; goal ${target.goal}${ratio >= target.goal ? "" : ", missed"}` : "";
+  return `| ${cells.join(" | ")} | ${bound}${met ? "" : ", missed"}${goal} |`;
 }

@@ -2,7 +2,7 @@ import { newProject, startNode } from "../../fixtures/support/node.ts";
 import { freshDatabase } from "../../fixtures/support/postgres.ts";
 import type { storeNames } from "./durable-app.ts";
 
-const source = `import { agent, BaseAgent, createWebhook, endpoint, type Int } from "ftl";
+const source = `import { agent, BaseAgent, createWebhook, endpoint, type Int, step } from "ftl";
 
 @agent({ mount: "/counter/{id}" })
 export class Counter extends BaseAgent {
@@ -11,6 +11,9 @@ export class Counter extends BaseAgent {
 
   @endpoint({ post: "/add" })
   add(by: Int): Int { return (this.count += by); }
+
+  @endpoint({ post: "/step" })
+  oneStep(by: Int): Promise<Int> { return step("add", async () => by + 1); }
 
   async settle(): Promise<void> {
     const hook = await createWebhook<{ by: Int }>();

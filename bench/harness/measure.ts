@@ -4,7 +4,8 @@ export interface Comparison {
   unit: string;
   ftl: number;
   peer: { name: string; value: number };
-  target: { atLeast: number } | { atMost: number };
+  /** `goal` is a further ratio that is aimed at. */
+  target: { atLeast: number; goal?: number } | { atMost: number };
 }
 
 /** The default export of each file in `suites/`. */

@@ -47,7 +47,7 @@ const suite: Suite = async ({ rounds }) => {
   return [
     ...(await compare(
       { name: "Counter agent, 64 connections", unit: "calls/s" },
-      (store) => ({ atLeast: store === "SQLite" ? 10 : 4 }),
+      (store) => (store === "SQLite" ? { atLeast: 10, goal: 15 } : { atLeast: 4 }),
       async (url) => (await load(url, 64)).perSecond,
     )),
     ...(await compare(

@@ -40,13 +40,13 @@ const suite: Suite = async ({ rounds }) => {
   return [
     ...(await compare(
       { name: "Drain a backlog", unit: "events/s" },
-      () => ({ atLeast: 1 }),
+      () => ({ atLeast: 1, goal: 1.5 }),
       drainRate,
       async () => (backlog * 1000) / (await post<number>(`${peer}/drain`, { count: backlog })),
     )),
     ...(await compare(
       { name: "Publish from 64 callers and handle", unit: "events/s" },
-      (store) => ({ atLeast: store === "SQLite" ? 20 : 10 }),
+      (store) => (store === "SQLite" ? { atLeast: 20 } : { atLeast: 10, goal: 20 }),
       ({ ingress }) => floodRate(ingress, 40_000),
       () => floodRate(peer, 3000),
     )),
