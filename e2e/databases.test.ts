@@ -140,8 +140,10 @@ describe("on a cluster", () => {
     expect(await owner.json(["deployments"])).toHaveLength(1);
 
     save({ [fourth]: "alter table users add age int;" });
-    await owner.ok(["deploy"]);
-    await owner.ok(["rollback", "conduit", "--yes"]);
+    expect((await owner.json(["deploy"])).migrated).toEqual([fourth]);
+    expect((await owner.json(["rollback", "conduit", "--yes"])).warnings).toEqual([
+      "the migration 0004_more.sql stays applied to conduit.main, and this code does not have it",
+    ]);
     expect((await node.post("/api/users/login", ada)).status).toBe(200);
     expect(await shell("select age from users")).toEqual([{ age: null }]);
   });

@@ -11,7 +11,7 @@ export function reportChange(
   response: DeployResponse,
   details: { dryRun?: boolean; uploaded?: number; url?: string; rolledBack?: true } = {},
 ): void {
-  const { removed, warnings } = response;
+  const { removed, warnings, migrated } = response;
   const started = response.started.map(({ id, module, manifest }) => ({
     module,
     manifest,
@@ -25,7 +25,11 @@ export function reportChange(
       ? `Would deploy ${module} to ${details.url}`
       : `Deployed ${module} to ${details.url} as ${id}`;
   };
-  const lines = [...started.map(did), ...removed.map((module) => `Stopped ${module}`)];
-  if (out.json) out.result({ started, removed, warnings, ...facts }, () => "");
+  const lines = [
+    ...migrated.map((file) => `${details.dryRun ? "Would run" : "Ran"} ${printable(file)}`),
+    ...started.map(did),
+    ...removed.map((module) => `Stopped ${module}`),
+  ];
+  if (out.json) out.result({ started, removed, warnings, migrated, ...facts }, () => "");
   else for (const line of lines.length > 0 ? lines : ["No module has changed"]) out.done(line);
 }

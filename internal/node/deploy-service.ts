@@ -29,11 +29,11 @@ export function deployService(options: DeployServiceOptions): ServiceImpl<typeof
 
   async function carryOut(what: string, request: DeployRequest) {
     try {
-      const { started, removed, warnings } = await deployer.deploy(request);
+      const { started, removed, warnings, migrated } = await deployer.deploy(request);
       const changes = [...started.map(({ id }) => `started ${id}`), ...removed.map((name) => `stopped ${name}`)];
       if (changes.length > 0 && !request.dryRun) log({ level: "info", message: `${what}: ${changes.join(", ")}` });
       for (const message of request.dryRun ? [] : warnings) log({ level: "warn", message });
-      return { started: started.map((deployment) => infoOf(deployment, !request.dryRun)), removed, warnings };
+      return { started: started.map((deployment) => infoOf(deployment, !request.dryRun)), removed, warnings, migrated };
     } catch (error) {
       log({ level: "warn", message: `${what} refused: ${messageOf(error)}` });
       throw error;

@@ -86,15 +86,16 @@ export function startDevLoop({ project, presets, node, ...listener }: DevOptions
     show({ building: false, problems, broken });
   }
 
-  async function attempt(build: BuildResult, names: string[]): Promise<void> {
+  async function attempt(build: BuildResult, names: string[], again = false): Promise<void> {
     const state: Attempt = { problems: [...build.diagnostics], broken: [...build.failed] };
     try {
       state.deployed = await deployGood(build, names, state);
     } catch (error) {
       await fallBack(error, state);
     }
-    refused = state.broken.length > build.failed.length ? () => attempt(build, names) : undefined;
-    report(state);
+    refused = state.broken.length > build.failed.length ? () => attempt(build, names, true) : undefined;
+    const isNews = state.deployed?.started.length || !Bun.deepEquals(state.problems, shown.problems);
+    if (!again || isNews) report(state);
   }
 
   /** What kept a module that builds from being deployed may be mended with no save: a secret, or its database. */
