@@ -1,11 +1,12 @@
-import { type Agent, declsOf, type Field, type Module, type Ref, refKey } from "../../schema/model.ts";
+import { type Agent, declsOf, type Field, type Module, type Ref, refKey, type Type } from "../../schema/model.ts";
 import { readable } from "../../schema/readable.ts";
 import { TypeIndex } from "../../schema/type-index.ts";
 import { callPrefix } from "../durable/async-calls.ts";
 import { listAll, readAll, readerOf } from "../durable/listing.ts";
+import { deploymentPin } from "../store/deployments.ts";
 import type { MailboxStore } from "../store/mailboxes.ts";
 import { agentName } from "./keys.ts";
-import { progressOf } from "./progress.ts";
+import { journalName, progressOf } from "./progress.ts";
 import { methodRef, ticketOf } from "./ticket.ts";
 
 interface Indexes {
@@ -22,42 +23,70 @@ export async function strandedInvocations(store: MailboxStore, before: Module[],
   return (await Promise.all(checks)).flat();
 }
 
+/** The digests of the manifests that unfinished invocations still run on. It reads no message. */
+export async function pinnedManifests(store: MailboxStore): Promise<string[]> {
+  const journals = await listAll(store, journalName(""));
+  return [...new Set(journals.flatMap(({ source }) => source?.slice(deploymentPin.length) ?? []))];
+}
+
 async function stranded(store: MailboxStore, indexes: Indexes, agent: Ref, old: Agent): Promise<string[]> {
   const decl = indexes.after.decl(agent);
   const next = decl?.kind === "agent" ? decl : undefined;
-  const reasons = new Map<string, string>();
-  for (const { name, params } of old.methods) {
+  const unfitKey = next && keyMisfit(indexes, old.params, next.params);
+  /** By method: why one that has yet to begin could not run, and why the result of one that has could not be read. */
+  const [reasons, unreadable] = [new Map<string, string>(), new Map<string, string>()];
+  for (const { name, params, response } of old.methods) {
     const successor = next?.methods.find((method) => method.name === name);
     const gone = `the ${next ? "method" : "agent"} would be gone`;
-    const reason = successor ? misfit(indexes, params, successor.params) : gone;
+    const reason = successor ? (unfitKey ?? misfit(indexes, params, successor.params)) : gone;
     if (reason) reasons.set(name, reason);
+    const unfitResult = successor && unread(indexes, "result", response, successor.response);
+    if (unfitResult) unreadable.set(name, unfitResult);
   }
-  if (reasons.size === 0) return [];
+  if (reasons.size + unreadable.size === 0) return [];
 
-  const waiting = new Set<string>();
+  const problems = new Set<string>();
+  const note = (method: string, reason: string | undefined): void => {
+    if (reason) problems.add(`invocations of ${refKey(agent)}.${method} are unfinished, and ${reason}`);
+  };
   for (const mailbox of await listAll(store, agentName(agent, ""))) {
-    // One that has begun goes on with the code that it has, for as long as the class exists.
-    const after = mailbox.cursor + (next && progressOf(mailbox).begun ? 1 : 0);
-    const messages = await readAll(readerOf(store), mailbox.name, after, mailbox.head);
-    for (const message of messages) waiting.add(ticketOf(agent, message).method);
+    for (const message of await readAll(readerOf(store), mailbox.name, mailbox.cursor, mailbox.head)) {
+      const { id, method, mode, keep } = ticketOf(agent, message);
+      // One that has begun goes on with the code that it has, for as long as the class exists.
+      if (!next || id !== progressOf(mailbox).begun?.id) note(method, reasons.get(method));
+      else if (mode !== "trigger" || keep) note(method, unreadable.get(method));
+    }
   }
   const queueOf = (method: string): string => callPrefix + refKey(methodRef({ agent, method }));
   const scheduled = (await store.nextDue([...reasons.keys()].map(queueOf))).map(({ queue }) => queue);
-  return [...reasons]
-    .filter(([method]) => waiting.has(method) || scheduled.includes(queueOf(method)))
-    .map(([method, reason]) => `invocations of ${refKey(agent)}.${method} are unfinished, and ${reason}`);
+  for (const [method, reason] of reasons) if (scheduled.includes(queueOf(method))) note(method, reason);
+  return [...problems];
 }
 
-function misfit({ before, after }: Indexes, written: Field[], read: Field[]): string | undefined {
-  try {
-    for (const { name, type } of read) {
-      const given = written.find((param) => param.name === name);
-      if (!given && !after.unwrapOptional(type).nothing) return `they lack the new parameter ${name}`;
-      const [reason] = given ? readable({ type: given.type, index: before }, { type, index: after }, {}) : [];
-      if (reason) return `their ${name} could not be read: ${reason}`;
-    }
-  } catch {
-    // A type of a module that is not running. The check of callers reports that.
+/** A key holds the constructor's arguments by position. */
+function keyMisfit(indexes: Indexes, written: Field[], read: Field[]): string | undefined {
+  const dropped = written[read.length];
+  if (dropped) return `the constructor would no longer take their ${dropped.name}`;
+  const renamed = written.map((param, i) => ({ ...param, name: read[i]?.name ?? param.name }));
+  return misfit(indexes, renamed, read);
+}
+
+function misfit(indexes: Indexes, written: Field[], read: Field[]): string | undefined {
+  for (const { name, type } of read) {
+    const given = written.find((param) => param.name === name);
+    const reason = unread(indexes, name, given?.type, type);
+    if (reason) return reason;
   }
   return undefined;
+}
+
+function unread({ before, after }: Indexes, name: string, written: Type | undefined, type: Type): string | undefined {
+  try {
+    if (!written) return after.unwrapOptional(type).nothing ? undefined : `they lack the new parameter ${name}`;
+    const [reason] = readable({ type: written, index: before }, { type, index: after }, {});
+    return reason && `their ${name} could not be read: ${reason}`;
+  } catch {
+    // A type of a module that is not running. The check of callers reports that.
+    return undefined;
+  }
 }
