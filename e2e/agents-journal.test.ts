@@ -1,4 +1,5 @@
 import { beforeAll, expect, test } from "bun:test";
+import { join } from "node:path";
 import { agentsOn } from "../fixtures/support/agents.ts";
 import { afterRun } from "../fixtures/support/cleanup.ts";
 import { diary } from "../fixtures/support/diary.ts";
@@ -6,9 +7,10 @@ import { newProject, startNode } from "../fixtures/support/node.ts";
 import { until } from "../fixtures/support/wait.ts";
 
 const source = `import { randomUUID } from "node:crypto";
-import { agent, BaseAgent, createWebhook, FtlError, type Int, sleep, step, subscription, topic } from "ftl";
+import { agent, BaseAgent, config, createWebhook, FtlError, type Int, lease, quota, sleep, step, subscription, topic } from "ftl";
 import * as work from "ftl/work";
 import { note, noted } from "../lib/diary";
+const mode = config<string>("mode", { default: "old" });
 export const sent = topic<string>("sent");
 subscription(sent, "all");
 //ftl:subscribe all
@@ -42,6 +44,32 @@ export class Flow extends BaseAgent {
     process.exit(1);
   }
 
+  async guarded(): Promise<void> {
+    await using _ = await lease("guarded", { ttl: "1h" });
+    await step("inside", () => note("guarded step"));
+    note("guarded");
+    if (noted("guarded") === 1) await Bun.sleep(60_000);
+    note("rival", await step("rival", () => lease("guarded").then(() => "held", (error) => error.code)));
+  }
+  async earlier(): Promise<string[]> {
+    await (await lease("earlier")).release();
+    await quota("once").take();
+    const hook = await createWebhook();
+    note("earlier", hook.url);
+    const before = mode.get();
+    await hook.wait();
+    return [before, await step(mode.get(), () => mode.get())];
+  }
+  async grab(): Promise<void> { await step("grab", async () => void (await lease("earlier"))); }
+  mode(): string { return mode.get(); }
+  async moody(): Promise<void> {
+    await using _ = await lease("moody");
+    note("moody");
+    if (noted("moody") > 1) throw new FtlError("not_found", "the real cause");
+    await step("once", () => {});
+    process.exit(1);
+  }
+
   //ftl:timeout 900ms
   async hook(timeout: string, early: boolean = false): Promise<string[]> {
     const hook = await createWebhook<{ status: string }>();
@@ -68,6 +96,7 @@ export class Flow extends BaseAgent {
 }`;
 
 let notes;
+let owner;
 let node;
 let agents;
 beforeAll(async () => {
@@ -76,7 +105,10 @@ beforeAll(async () => {
 import { note } from "../lib/diary";
 //ftl:verb export
 export async function after(ms: Int): Promise<string> { note("call"); await Bun.sleep(ms); return String(ms); }`;
-  const owner = await newProject({ "app/flow.ts": source, "work/work.ts": work, ...notes.files });
+  owner = await newProject({ "app/flow.ts": source, "work/work.ts": work, ...notes.files });
+  const profile = join(owner.cwd, ".ftl-project/profiles/default/profile.json");
+  const quotas = { once: { limit: 1, per: "1h", onLimit: "reject" } };
+  await Bun.write(profile, JSON.stringify({ ...(await Bun.file(profile).json()), quotas }));
   node = await startNode(owner, { shared: true });
   agents = agentsOn(node);
 });
@@ -105,11 +137,29 @@ test("a replay that diverges stops, and does nothing new", async () => {
   expect(notes.read("fickle step")).toHaveLength(1);
 });
 
+test("an error in a replay is reported as itself", async () => {
+  await expect(agents.call("app.Flow.moody", "m")).rejects.toThrow("the real cause");
+});
+
+test("a replay takes no released lease or rate again, and keeps the config that it read", async () => {
+  const result = agents.call("app.Flow.earlier", "early");
+  await agents.reaches("suspended", "app.Flow", "early");
+  await owner.ok(["config", "set", "app.mode", "new"]);
+  await until(async () => (await agents.call("app.Flow.mode", "other")) === "new");
+  await agents.call("app.Flow.grab", "other");
+  await post(notes.read("earlier")[0], "{}");
+  expect(await result).toEqual(["old", "old"]);
+});
+
 test.concurrent("a webhook takes one POST, and the wait for it is not timed", async () => {
   const result = agents.call("app.Flow.hook", "w", { timeout: "3d" });
   const [url] = await notes.wait("w");
   expect(url).toMatch(new RegExp(`^${node.ingress}/webhooks/flow/w/[\\w-]{32}$`));
   await agents.reaches("suspended", "app.Flow", "w");
+
+  const shown = await owner.ok(["agent", "get", "Flow", "w"]);
+  expect(shown).toContain(`webhooks: ${url}`);
+  expect(shown).toMatch(/suspended .* a webhook /);
 
   const unfit = await post(url, '{"status":1}');
   expect([unfit.status, (await unfit.json()).message]).toEqual([400, expect.stringContaining("body.status")]);
@@ -149,4 +199,12 @@ test("messages are sent once: also one that is not awaited, but none after the t
   await agents.call("app.Flow.unawaited", "m");
   await until(() => notes.read("event").includes("unawaited"));
   expect(notes.read("event")).toEqual(["once", "unawaited"]);
+});
+
+test("a lease that was held when the node was killed is the replay's own", async () => {
+  await agents.trigger("app.Flow.guarded", "g");
+  await notes.wait("guarded");
+  await node.kill();
+  await startNode(owner);
+  expect([await notes.wait("rival"), notes.read("guarded step").length]).toEqual([["aborted"], 1]);
 });

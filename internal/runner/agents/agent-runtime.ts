@@ -19,6 +19,8 @@ export class AgentRuntime {
   readonly #host: Host;
   readonly #link: NodeLink;
   readonly #executions = new Executions();
+  /** Unlike `current`, it reaches into steps. */
+  readonly #byCall = new WeakMap<RunningCall, Execution>();
 
   /** Puts the journal between the module's code and the world. Make it before the bundle loads. */
   constructor(host: Host, link: NodeLink, bundle: string) {
@@ -32,6 +34,21 @@ export class AgentRuntime {
     host.journal = () => {
       const execution = current();
       return execution && journalOf(execution, host);
+    };
+    const { settings } = host;
+    host.settings = () => {
+      const inForce = settings();
+      const call = link.current.getStore();
+      const execution = call && this.#byCall.get(call);
+      if (!execution?.running) return inForce;
+      const [agent = ""] = (call as RunningCall).verb.split(".");
+      return {
+        secrets: inForce.secrets,
+        get config() {
+          const { agents = {}, config } = inForce;
+          return execution.config((Object.hasOwn(agents, agent) && agents[agent]) || config);
+        },
+      };
     };
     host.call = (target, body) => {
       const work = () => link.call(target, body);
@@ -80,9 +97,13 @@ export class AgentRuntime {
   #journalled(run: NonNullable<AgentContext["run"]>, call: RunningCall, invoke: () => Promise<Done>): Promise<Done> {
     call.pausable = true;
     const execution = new Execution(run, call, this.#link, this.#executions);
+    this.#byCall.set(call, execution);
     return Promise.race([
       execution.interruption.promise.then((suspended): Done => ({ json: "", effects: { suspended } })),
-      this.#executions.current.run(execution, invoke).finally(() => execution.end()),
+      this.#executions.current.run(execution, invoke).then(
+        (done) => execution.end(false).then(() => done),
+        (error) => execution.end(true).then(() => Promise.reject(error)),
+      ),
     ]);
   }
 

@@ -3,6 +3,7 @@ import { FtlError } from "../../../schema/errors.ts";
 import {
   type AgentContext,
   type AgentEffects,
+  configRead,
   type Entry,
   type JournalMark,
   maxIdleMs,
@@ -50,8 +51,8 @@ export class Execution {
   readonly seed: string;
   /** Settles if the code must not go on: it is suspended, or has diverged. */
   readonly interruption = Promise.withResolvers<NonNullable<AgentEffects["suspended"]>>();
-  /** Leases and quotas, by id. An invocation stays in memory while it has one. */
-  readonly #holds = new Set<string>();
+  /** What gives back each lease and quota slot, by id. An invocation stays in memory while it has one. */
+  readonly #holds = new Map<string, () => Promise<void>>();
   readonly #run: string;
   readonly #replayed: number;
   readonly #call: RunningCall;
@@ -65,6 +66,9 @@ export class Execution {
   #unlaunched: number[] = [];
   #operations = 0;
   #given = 0;
+  #preparing = 0;
+  #onlyWaits = false;
+  #config: Record<string, string> | undefined;
   #begun: Promise<unknown> | undefined;
   #scheduled = false;
   /** The arguments of the `agent.next` that is under way. */
@@ -82,11 +86,48 @@ export class Execution {
     this.#all = all;
     this.#entries = run.journal.map((text) => JSON.parse(text));
     this.#recorded = new Map(this.#entries.map(({ op, what }) => [op, what]));
+    this.#config = this.#entries.find(({ op }) => op === configRead.op)?.value as Record<string, string> | undefined;
   }
 
   /** What the code leaves running after its return is not journalled. */
   get ended(): boolean {
     return this.#state === "ended";
+  }
+
+  get running(): boolean {
+    return this.#state === "running";
+  }
+
+  /** How many the code has started, which is the number of the next. */
+  get operations(): number {
+    return this.#operations;
+  }
+
+  hasRecorded(what: string): boolean {
+    return this.#recorded.values().some((recorded) => recorded === what);
+  }
+
+  /** Whether the code can start this operation now without diverging. */
+  expects(what: string): boolean {
+    return (this.#recorded.get(this.#operations) ?? what) === what;
+  }
+
+  /** The config that the invocation first read. It is stored only if an operation follows. */
+  config(inForce: Record<string, string>): Record<string, string> {
+    this.#config ??= inForce;
+    return this.#config;
+  }
+
+  /** The replay goes on meanwhile, but starts nothing new until `work`, which is not journalled, is done. */
+  prepare(work: () => Promise<void>): void {
+    this.#preparing++;
+    this.#all.current
+      .run(undefined, work)
+      .catch((error) => this.#stop(error))
+      .finally(() => {
+        this.#preparing--;
+        this.#schedule();
+      });
   }
 
   /** Never settles once the attempt is over, which leaves the code to the garbage collector. */
@@ -101,21 +142,31 @@ export class Execution {
     return promise.then(replyOf);
   }
 
-  hold(id: string, held: boolean): void {
-    if (held) this.#holds.add(id);
+  hold(id: string, giveBack: (() => Promise<void>) | undefined): void {
+    if (giveBack) this.#holds.set(id, giveBack);
     else this.#holds.delete(id);
     this.#schedule();
   }
 
+  holds(id: string): boolean {
+    return this.#holds.has(id);
+  }
+
   /** Called when the method has returned or thrown. Messages that it did not await are still sent. */
-  async end(): Promise<void> {
-    if (this.#state !== "running" || this.#call.finished) return this.interruption.promise.then(() => {});
+  async end(threw: boolean): Promise<void> {
+    if (this.#call.finished) this.#stop();
+    if (this.#state !== "running") return this.interruption.promise.then(() => {});
     const missed = this.#entries.find(({ op }) => op >= this.#operations);
-    if (missed) throw this.#divergence(missed.op, "was never reached");
     this.#state = "ended";
     this.#wake();
-    this.#launch();
-    if (this.#operations > 0) await Promise.allSettled([this.#begun, ...this.#sending]);
+    if (!missed) this.#launch();
+    if (this.#operations > 0) await Promise.allSettled([this.#begun, ...this.#sending, ...this.#giveBack()]);
+    // An error says more than that the code did not get as far as before.
+    if (missed && !threw) throw this.#divergence(missed.op, "was never reached");
+  }
+
+  #giveBack(): Promise<void>[] {
+    return [...this.#holds.values()].map((giveBack) => giveBack());
   }
 
   #schedule(): void {
@@ -131,6 +182,7 @@ export class Execution {
     if (this.#state !== "running") return;
     const entry = this.#entries[this.#given];
     if (!entry) {
+      if (this.#preparing > 0) return;
       // Only now, so that a replay that diverges has done nothing new.
       this.#launch();
       if (this.#open.size > 0) this.#listen();
@@ -138,16 +190,23 @@ export class Execution {
     }
     const open = this.#open.get(entry.op);
     // The code is still in something that is not journalled.
-    if (!open) return;
+    if (!open && entry.op !== configRead.op) return;
     this.#open.delete(entry.op);
     this.#entries[this.#given++] = { op: entry.op, what: entry.what, at: entry.at };
     this.#call.replaying = this.#given < this.#replayed;
-    this.now = Math.max(this.now, entry.at);
-    open.resolve(entry);
+    if (open) this.now = Math.max(this.now, entry.at);
+    open?.resolve(entry);
     this.#schedule();
   }
 
   #launch(): void {
+    if (this.#config && this.#unlaunched.length > 0 && !this.#recorded.has(configRead.op)) {
+      this.#recorded.set(configRead.op, configRead.what);
+      // Commits keep their order, so it is stored before whatever depends on it.
+      const json = JSON.stringify({ value: this.#config });
+      this.#begun = this.#record({ run: this.#run, ...configRead }, json);
+      this.#begun.catch(() => this.#stop());
+    }
     for (const op of this.#unlaunched.splice(0)) {
       const { what, action } = this.#open.get(op) as Open;
       const mark = { run: this.#run, op, what };
@@ -163,10 +222,8 @@ export class Execution {
   }
 
   async #work(mark: JournalMark, work: () => Promise<Recorded>): Promise<void> {
-    if (this.#entries.length === 0) {
-      this.#begun ??= this.#link.request("agent.begin", { run: this.#run });
-      await this.#begun;
-    }
+    if (this.#entries.length === 0) this.#begun ??= this.#link.request("agent.begin", { run: this.#run });
+    if (this.#begun) await this.#begun;
     const json = await this.#all.current
       .run(undefined, work)
       .then((result) => checkSize(`the result of ${mark.what}`, JSON.stringify(result)))
@@ -180,9 +237,10 @@ export class Execution {
 
   #listen(): void {
     const waits = this.#waits();
-    const idle = waits.length === this.#open.size && this.#holds.size === 0;
+    this.#onlyWaits = waits.length === this.#open.size;
+    const idle = this.#onlyWaits && this.#holds.size === 0;
     if (idle) this.#suspendSoon(waits);
-    const args = { run: this.#run, waits, idle };
+    const args = { run: this.#run, waits, onlyWaits: this.#onlyWaits, idle };
     const listening = `${this.#entries.length} ${JSON.stringify(args)}`;
     if (listening === this.#listening) return;
     this.#listening = listening;
@@ -213,15 +271,16 @@ export class Execution {
 
   #wake(): void {
     clearTimeout(this.#idleTimer);
+    this.#onlyWaits = false;
     this.#all.idle.delete(this);
   }
 
   #stop(error?: FtlError): void {
     if (this.#state !== "running") return;
     this.#state = "interrupted";
-    const waits = this.#all.idle.has(this) ? this.#waits() : [];
+    const waits = this.#onlyWaits ? this.#waits() : [];
     this.#wake();
-    for (const id of this.#holds) this.#link.request("hold.release", { id }).catch(() => {});
+    this.#giveBack();
     if (error) this.interruption.reject(error);
     else this.interruption.resolve({ waits, seen: this.#entries.length });
   }

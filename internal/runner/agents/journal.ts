@@ -2,17 +2,19 @@ import { formatDuration } from "../../../schema/duration.ts";
 import { FtlError } from "../../../schema/errors.ts";
 import { refKey } from "../../../schema/model.ts";
 import type { AgentRequests, Payload } from "../../sdk/agents/protocol.ts";
+import type { HoldingJournal } from "../../sdk/durable/held.ts";
 import type { Requests } from "../../sdk/durable/protocol.ts";
 import { millisecondsOf } from "../../sdk/durable/request.ts";
-import type { Host, Journal, NodeReply } from "../../sdk/host.ts";
+import type { Host, NodeReply } from "../../sdk/host.ts";
 import type { NodeLink } from "../node-link.ts";
 import type { Execution } from "./execution.ts";
+import { journalledHold } from "./holds.ts";
 import { fromSaved, toSaved } from "./saved-value.ts";
 
 // The texts that name operations are stored in journals, and compared on replay: never reword one.
 
 /** The operations that exist for agents. */
-export function journalOf(execution: Execution, host: Host): Journal {
+export function journalOf(execution: Execution, host: Host): HoldingJournal {
   /** A wait counts from a journalled moment, so that no restart makes it longer. */
   async function deadline(what: string, ms: number): Promise<number> {
     await execution.perform(`start ${what}`, { kind: "send", service: "agent.record", args: {}, body: "{}" });
@@ -20,6 +22,8 @@ export function journalOf(execution: Execution, host: Host): Journal {
   }
 
   return {
+    hold: (what, take) => journalledHold(execution, host, what, take),
+
     async sleep(ms) {
       await execution.perform("sleep", { kind: "wait", wait: { until: await deadline("sleep", ms) } });
     },
@@ -84,32 +88,7 @@ export function journalledRequest(
       const what = `${refKey(agent)}.${method}`;
       return wait ? execution.perform(`call ${what}`, { kind: "work", work: plain }) : send(`trigger ${what}`);
     }
-    case "lease.take":
-    case "quota.take":
-      return take(execution, argsOf(service).id, service === "lease.take", plain);
-    case "hold.release":
-      execution.hold(argsOf(service).id, false);
-      return plain();
     default:
       return plain();
-  }
-}
-
-/** A hold ends with its runner, so it is not journalled: a replay takes it again. */
-async function take(
-  execution: Execution,
-  id: string,
-  isLease: boolean,
-  ask: () => Promise<NodeReply>,
-): Promise<NodeReply> {
-  let held = false;
-  execution.hold(id, true);
-  try {
-    const reply = await ask();
-    // A rate has no time to live, and nothing to give back.
-    held = isLease || typeof reply.value === "number";
-    return reply;
-  } finally {
-    execution.hold(id, held);
   }
 }

@@ -35,6 +35,9 @@ export interface Entry extends Operation, Recorded {
   at: number;
 }
 
+/** The entry whose value is the config that the invocation first read. No operation of its code waits for it. */
+export const configRead: Operation = { op: -1, what: "read config" };
+
 /** An operation that the node ends: at the time `until`, or when the webhook or invocation with that id has. */
 export interface Wait extends Operation {
   until?: number;
@@ -80,8 +83,11 @@ export interface AgentRequests {
   "agent.begin": { run: string };
   /** Journals the body, which is a `Recorded`. */
   "agent.record": Record<string, never>;
-  /** Replies with new entries once there are any, with none when it is asked again, and with null to end the run. */
-  "agent.next": { run: string; waits: Wait[]; idle: boolean };
+  /**
+   * Replies with new entries once there are any, with none when it is asked again, and with null to end the run.
+   * A run that `onlyWaits` is `idle` unless it holds a lease or a quota's slot.
+   */
+  "agent.next": { run: string; waits: Wait[]; onlyWaits: boolean; idle: boolean };
 }
 
 /** The longest that a runner keeps an invocation that only waits. */

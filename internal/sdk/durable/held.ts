@@ -1,28 +1,51 @@
 import { FtlError } from "../../../schema/errors.ts";
 import type { Duration, Held } from "../api/durable.ts";
-import type { Host } from "../host.ts";
+import type { Host, Journal } from "../host.ts";
 import { ask, millisecondsOf } from "./request.ts";
 
 const minTtlMs = 100;
 const maxTtlMs = 86_400_000;
+
+export interface Taken {
+  held: Held;
+  /** A rate has nothing to give back. */
+  isRate: boolean;
+}
+
+/** Asks the node for a lease or a quota, for the holder `id`. */
+export type Take = (id: string) => Promise<Taken>;
+
+export interface HoldingJournal extends Journal {
+  hold(what: string, take: Take): Promise<Held>;
+}
 
 export async function takeLease(host: Host, key: string, ttl: Duration = "8s"): Promise<Held> {
   const ttlMs = millisecondsOf("the lease's ttl", ttl);
   if (ttlMs < minTtlMs || ttlMs > maxTtlMs) {
     throw new FtlError("invalid_argument", `the lease's ttl is ${ttlMs}ms, and must be from ${minTtlMs}ms to 1d`);
   }
-  const id = Bun.randomUUIDv7();
-  const asked = performance.now();
-  await ask(host, "lease.take", { id, key, ttlMs });
-  const what = `the lease ${JSON.stringify(key)}`;
-  if (performance.now() - asked < ttlMs) return keep(host, { id, what, ttlMs, since: asked });
-  // Another caller may hold it by now.
-  await release(host, id);
-  throw new FtlError("aborted", `${what} ran out before the store had answered`);
+  return hold(host, "take lease", async (id) => {
+    const asked = performance.now();
+    await ask(host, "lease.take", { id, key, ttlMs });
+    const what = `the lease ${JSON.stringify(key)}`;
+    if (performance.now() - asked < ttlMs) return keep(host, { id, what, ttlMs, since: asked });
+    // Another caller may hold it by now.
+    await release(host, id);
+    throw new FtlError("aborted", `${what} ran out before the store had answered`);
+  });
 }
 
-export async function takeQuota(host: Host, name: string): Promise<Held> {
-  const id = Bun.randomUUIDv7();
+export function takeQuota(host: Host, name: string): Promise<Held> {
+  return hold(host, `take quota ${name}`, (id) => waitForQuota(host, name, id));
+}
+
+/** `what` is stored in journals, and compared on replay. */
+async function hold(host: Host, what: string, take: Take): Promise<Held> {
+  const journal = host.journal() as HoldingJournal | undefined;
+  return journal ? journal.hold(what, take) : (await take(Bun.randomUUIDv7())).held;
+}
+
+async function waitForQuota(host: Host, name: string, id: string): Promise<Taken> {
   // A call whose time is up leaves the line.
   const signal = host.invocation()?.signal();
   signal?.throwIfAborted();
@@ -30,7 +53,8 @@ export async function takeQuota(host: Host, name: string): Promise<Held> {
   signal?.addEventListener("abort", leave);
   try {
     const ttlMs = await ask(host, "quota.take", { id, name });
-    if (typeof ttlMs !== "number") return heldUntil(new AbortController().signal, async () => {});
+    if (typeof ttlMs !== "number")
+      return { held: heldUntil(new AbortController().signal, async () => {}), isRate: true };
     return keep(host, { id, what: `the slot of the quota ${name}`, ttlMs, since: performance.now() });
   } finally {
     signal?.removeEventListener("abort", leave);
@@ -41,7 +65,7 @@ export async function takeQuota(host: Host, name: string): Promise<Held> {
 function keep(
   host: Host,
   { id, what, ttlMs, since }: { id: string; what: string; ttlMs: number; since: number },
-): Held {
+): Taken {
   const lost = new AbortController();
   let ended = false;
   let expiry: Timer | undefined;
@@ -73,10 +97,10 @@ function keep(
     );
   }, ttlMs / 4);
   extend(since);
-  return heldUntil(lost.signal, end);
+  return { held: heldUntil(lost.signal, end), isRate: false };
 }
 
-function heldUntil(signal: AbortSignal, release: () => Promise<void>): Held {
+export function heldUntil(signal: AbortSignal, release: () => Promise<void>): Held {
   return { signal, release, [Symbol.asyncDispose]: release };
 }
 
