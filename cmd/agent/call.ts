@@ -8,7 +8,7 @@ export default command({
   description: "Call a method of an agent and print its result",
   examples: [`ftl agent call orders.Cart.add ada '{sku: "mug", quantity: 2}'`, "ftl agent call orders.Cart.view ada"],
   args: {
-    method: { type: "positional", description: "The method, as MODULE.AGENT.METHOD" },
+    method: { type: "positional", description: "The method, as [MODULE.]AGENT.METHOD" },
     key: keyArg,
     arguments: { type: "positional", optional: true, description: "A JSON5 object by parameter name, or - for stdin" },
     async: { type: "boolean", description: "Store the invocation, print its id, and do not wait" },
@@ -17,7 +17,7 @@ export default command({
   },
   async run(context) {
     const { args, out } = context;
-    const [, agent, method] = /^([^.]+\.[^.]+)\.([^.]+)$/.exec(args.method) ?? [];
+    const [, agent, method] = /^((?:[^.]+\.)?[^.]+)\.([^.]+)$/.exec(args.method) ?? [];
     if (!method) throw new UsageError(`"${args.method}" does not name a method`, "write it as MODULE.AGENT.METHOD");
     const { key, idempotencyKey } = args;
     const request = {

@@ -10,7 +10,7 @@ export const keyArg = {
 } as const;
 
 export const agentArgs = {
-  agent: { type: "positional", description: "The class, as MODULE.AGENT" },
+  agent: { type: "positional", description: "The class, as [MODULE.]AGENT" },
   key: keyArg,
 } as const satisfies Args;
 

@@ -16,7 +16,8 @@ export default command({
     const invocations = found.invocations.map((one) => ({ ...plain(one), args: parseExactJson(one.args) }));
     out.result({ ...(found.agent && plain(found.agent)), fields, invocations }, () => {
       const { agent, key, status, updatedAt } = found.agent ?? {};
-      return `${labelled({ agent, key, status, updated: updatedAt, fields: JSON.stringify(fields) })}\n\n`;
+      const webhooks = found.invocations.flatMap((one) => one.webhooks).join(" ") || undefined;
+      return `${labelled({ agent, key, status, updated: updatedAt, fields: JSON.stringify(fields), webhooks })}\n\n`;
     });
     if (out.json) return;
     out.table(

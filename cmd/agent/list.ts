@@ -8,7 +8,7 @@ export default command({
   description: "List agents",
   examples: ["ftl agent list", "ftl agent list orders.Cart"],
   args: {
-    agent: { type: "positional", optional: true, description: "Only this class, as MODULE.AGENT" },
+    agent: { type: "positional", optional: true, description: "Only this class, as [MODULE.]AGENT" },
     ...limitArgs,
     ...endpointArgs,
   },

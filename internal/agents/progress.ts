@@ -38,6 +38,11 @@ export function editBegun(mailbox: Mailbox | undefined, id: string, edit: (begun
   return true;
 }
 
+/** What an operation waits for, from its name in the journal. */
+export function awaited(what: string): string {
+  return what === "await webhook" ? "a webhook" : what.replace(/^await /, "");
+}
+
 /** Its messages are the entries. It follows its deployment, which keeps the store from pruning that. */
 export function journalName(id: string): string {
   return `journal/${id}`;

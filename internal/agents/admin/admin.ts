@@ -1,9 +1,10 @@
 import type { MessageInitShape } from "@bufbuild/protobuf";
 import { Codecs } from "../../../schema/codec/codecs.ts";
 import { FtlError } from "../../../schema/errors.ts";
-import { parseRef, type Ref } from "../../../schema/model.ts";
+import { declsOf, parseRef, type Ref, refKey } from "../../../schema/model.ts";
 import type { AgentService } from "../../../schema/proto/xyz/block/ftl/v1/agent_pb.ts";
 import { TypeIndex } from "../../../schema/type-index.ts";
+import { unknown } from "../../durable/admin/admin.ts";
 import type { Catalog } from "../../durable/catalog.ts";
 import { readIdentity, writeIdentity } from "../../sdk/agents/arguments.ts";
 import type { Mailbox } from "../../store/mailboxes.ts";
@@ -27,10 +28,17 @@ export interface Named {
 type Methods = (typeof AgentService)["method"];
 export type Reply<Name extends keyof Methods> = Promise<MessageInitShape<Methods[Name]["output"]>>;
 
-export function refOf(agent: string): Ref {
-  const ref = parseRef(agent);
-  if (!ref) throw new FtlError("invalid_argument", `${JSON.stringify(agent)} is not of the form MODULE.AGENT`);
-  return ref;
+/** The module may be left out where only one has such an agent. */
+export function refOf({ catalog }: Admin, agent: string): Ref {
+  const given = parseRef(agent);
+  if (given) return given;
+  const known = catalog().modules.flatMap((module) =>
+    declsOf(module, "agent").map(({ name }) => ({ module: module.name, name })),
+  );
+  const [only, ...others] = known.filter(({ name }) => name === agent);
+  if (!only) throw unknown("agent", agent, known.map(refKey));
+  if (others.length === 0) return only;
+  throw new FtlError("invalid_argument", `${agent} is ambiguous: write ${[only, ...others].map(refKey).join(" or ")}`);
 }
 
 export function codecsOf({ catalog }: Admin): Codecs {
@@ -39,7 +47,7 @@ export function codecsOf({ catalog }: Admin): Codecs {
 
 /** Reads a key as a JSON array, or else as the value of the only parameter. */
 export function identityOf(admin: Admin, { agent, key }: Named): string {
-  const { params } = admin.invoker.agent(refOf(agent));
+  const { params } = admin.invoker.agent(refOf(admin, agent));
   const codecs = codecsOf(admin);
   const read = (json: string): string => writeIdentity(codecs, params, readIdentity(codecs, params, json));
   const forms = key === "" ? ["[]"] : params.length === 0 ? [key] : [key, `[${JSON.stringify(key)}]`, `[${key}]`];
@@ -56,7 +64,7 @@ export function identityOf(admin: Admin, { agent, key }: Named): string {
 
 /** The key as it is listed finds any agent, even one whose class has changed or is no longer deployed. */
 export async function findAgent(admin: Admin, named: Named): Promise<Mailbox> {
-  const agent = refOf(named.agent);
+  const agent = refOf(admin, named.agent);
   const [listed] = await admin.parts.store.get([agentName(agent, named.key)]);
   if (listed) return listed;
   const name = agentName(agent, canonicalKey(identityOf(admin, named)));

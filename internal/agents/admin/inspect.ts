@@ -6,9 +6,10 @@ import { readAll, readerOf } from "../../durable/listing.ts";
 import type { Entry } from "../../sdk/agents/protocol.ts";
 import type { Mailbox } from "../../store/mailboxes.ts";
 import { agentName, agentPrefix, parseAgentName } from "../keys.ts";
-import { journalName, progressOf } from "../progress.ts";
+import { awaited, journalName, progressOf } from "../progress.ts";
 import { recordOf, resultPrefix } from "../results.ts";
 import { ticketOf } from "../ticket.ts";
+import { webhookOf, webhookPrefix } from "../webhook-record.ts";
 import { type Admin, findAgent, type Named, type Reply, refOf } from "./admin.ts";
 
 const shown = 100;
@@ -18,7 +19,7 @@ export async function listAgents(
   request: { agent?: string; limit: number; after?: string },
 ): Reply<"listAgents"> {
   const limit = pageSize(request.limit);
-  const agent = request.agent === undefined ? undefined : refOf(request.agent);
+  const agent = request.agent === undefined ? undefined : refOf(admin, request.agent);
   const prefix = agent ? agentName(agent, "") : agentPrefix;
   const after = agentPrefix + (request.after ?? "");
   const found = await admin.parts.store.list({
@@ -42,7 +43,9 @@ export async function getAgent(admin: Admin, named: Named): Reply<"getAgent"> {
   const tickets = messages.map((message) => ({ ...ticketOf(agent, message), at: message.at }));
   const records = await store.get(tickets.map(({ id }) => resultPrefix + id));
   const ended = new Set(records.filter((record) => recordOf(record)?.result).map(({ name }) => name));
-  const entries = begun ? await readAll(read, journalName(begun.id)) : [];
+  const journal = begun ? await readAll(read, journalName(begun.id)) : [];
+  const entries = journal.map(({ body }): Entry => JSON.parse(body));
+  const webhooks = await openWebhooks(admin, entries);
 
   const invocations = tickets.map(({ id, method, args, requestId, at }, place) => ({
     id,
@@ -53,11 +56,22 @@ export async function getAgent(admin: Admin, named: Named): Reply<"getAgent"> {
     status: ended.has(resultPrefix + id) ? "cancelled" : place === 0 ? info.status : "pending",
     ...(id === begun?.id && {
       deployment: begun.deployment,
-      journal: entries.slice(-shown).map(({ body }) => (JSON.parse(body) as Entry).what),
-      waitingFor: info.status === "suspended" ? begun.waitingFor : [],
+      journal: entries.slice(-shown).map(({ what }) => what),
+      waitingFor: info.status === "suspended" ? begun.waitingFor?.map(awaited) : [],
+      webhooks,
     }),
   }));
   return { agent: info, state: mailbox.state ?? undefined, invocations };
+}
+
+/** Only the journal has their URLs. */
+async function openWebhooks({ parts }: Admin, entries: Entry[]): Promise<string[]> {
+  const made = entries.flatMap(({ what, value }) =>
+    what === "create webhook" && value ? (value as { webhook: string; url: string }) : [],
+  );
+  const records = await parts.store.get(made.map(({ webhook }) => webhookPrefix + webhook));
+  const open = new Set(records.filter((record) => !webhookOf(record)?.digest).map(({ name }) => name));
+  return made.filter(({ webhook }) => open.has(webhookPrefix + webhook)).map(({ url }) => url);
 }
 
 function infoOf(admin: Admin, mailbox: Mailbox): MessageInitShape<typeof AgentInfoSchema> & { status: string } {

@@ -19,7 +19,7 @@ export async function callAgent(
 ): Reply<"callAgent"> {
   const { invoker } = admin;
   const { method, idempotencyKey } = asked;
-  const agent = refOf(asked.agent);
+  const agent = refOf(admin, asked.agent);
   const codecs = codecsOf(admin);
   const given = givenParams(codecs, invoker.method(agent, method).params);
   const args = writeArguments(codecs, given, readArguments(codecs, given, asked.args));
