@@ -1,4 +1,5 @@
 import { beforeAll, expect, test } from "bun:test";
+import { agentsOn } from "../fixtures/support/agents.ts";
 import { newPage } from "../fixtures/support/browser.ts";
 import { afterTest } from "../fixtures/support/cleanup.ts";
 import { adminToken, startServer } from "../fixtures/support/cluster.ts";
@@ -75,6 +76,18 @@ test("calls a route and an agent, and never shows a secret", async () => {
   await go("settings");
   await sees("orders.apiKey");
   expect(await page.content()).not.toContain(apiKey);
+});
+
+test("is not sent a secret that serves as a key", async () => {
+  const agents = agentsOn(node);
+  await agents.call("orders.Cart.add", apiKey, { count: 1 });
+  const list = async (headers) => {
+    const init = { method: "POST", headers: { "content-type": "application/json", ...headers }, body: "{}" };
+    return (await fetch(`${node.endpoint}/xyz.block.ftl.v1.AgentService/ListAgents`, init)).text();
+  };
+  expect(await list({})).toContain(apiKey);
+  const shown = await list({ "ftl-console": "1" });
+  expect([shown.includes(apiKey), shown.includes("[redacted]")]).toEqual([false, true]);
 });
 
 test("shows markup and escapes in a log line, a payload, an error and a doc comment as text", async () => {

@@ -1,9 +1,7 @@
 import { isMessage } from "@bufbuild/protobuf";
 import type { Interceptor } from "@connectrpc/connect";
-import { CallAgentResponseSchema, GetAgentResponseSchema } from "../../schema/proto/xyz/block/ftl/v1/agent_pb.ts";
-import { SendRequestResponseSchema } from "../../schema/proto/xyz/block/ftl/v1/console_pb.ts";
+import { GetAgentResponseSchema } from "../../schema/proto/xyz/block/ftl/v1/agent_pb.ts";
 import { GetAsyncCallResponseSchema } from "../../schema/proto/xyz/block/ftl/v1/durable_pb.ts";
-import { CallResponseSchema } from "../../schema/proto/xyz/block/ftl/v1/verb_pb.ts";
 import { Redactor } from "../timeline/redact.ts";
 
 /**
@@ -12,14 +10,36 @@ import { Redactor } from "../timeline/redact.ts";
  */
 export function hideSecretsFromConsole(hide: (text: string) => string): Interceptor {
   const redactor = new Redactor(hide);
-  const hideIn = (bytes: Uint8Array): Uint8Array => {
-    const text = Buffer.from(bytes).toString();
-    const hidden = hide(text);
-    return hidden === text ? bytes : Buffer.from(hidden);
-  };
+
+  /** Copies, because a service may answer with objects that it keeps. */
+  function hideIn(value: unknown): unknown {
+    if (typeof value === "string") return hide(value);
+    if (typeof value !== "object" || value === null) return value;
+    if (Array.isArray(value)) return value.map(hideIn);
+    if (value instanceof Uint8Array) {
+      const text = Buffer.from(value).toString();
+      const hidden = hide(text);
+      return hidden === text ? value : Buffer.from(hidden);
+    }
+    const isMap = !isMessage(value) && !("case" in value);
+    return Object.fromEntries(
+      Object.entries(value).map(([name, member]) =>
+        // These two are protobuf's own.
+        !isMap && (name === "$typeName" || name === "case")
+          ? [name, member]
+          : [isMap ? hide(name) : name, hideIn(member)],
+      ),
+    );
+  }
+
+  async function* hideInEach<T>(messages: AsyncIterable<T>): AsyncIterable<T> {
+    for await (const message of messages) yield hideIn(message) as T;
+  }
+
   return (next) => async (request) => {
     const response = await next(request);
-    if (response.stream || !request.header.has("ftl-console")) return response;
+    if (!request.header.has("ftl-console")) return response;
+    if (response.stream) return { ...response, message: hideInEach(response.message) };
     const { message } = response;
     if (isMessage(message, GetAsyncCallResponseSchema)) {
       message.request = redactor.json(message.request);
@@ -28,17 +48,11 @@ export function hideSecretsFromConsole(hide: (text: string) => string): Intercep
       for (const invocation of message.invocations) {
         invocation.args = redactor.json(invocation.args);
         invocation.journal = invocation.journal.map((entry) => redactor.text(entry));
+        // Whoever sees one can call it.
+        invocation.webhooks = [];
         invocation.waitingFor = invocation.waitingFor.map((entry) => redactor.text(entry));
       }
-    } else if (isMessage(message, CallAgentResponseSchema)) {
-      message.result = hide(message.result);
-    } else if (isMessage(message, CallResponseSchema)) {
-      if (message.response.case === "body") message.response.value = hideIn(message.response.value);
-      for (const pair of message.metadata?.values ?? []) pair.value = hide(pair.value);
-    } else if (isMessage(message, SendRequestResponseSchema)) {
-      message.body = hideIn(message.body);
-      for (const header of message.headers) header.value = hide(header.value);
     }
-    return response;
+    return { ...response, message: hideIn(message) as typeof message };
   };
 }
