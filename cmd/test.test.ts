@@ -67,7 +67,7 @@ describe("in a project with some failing tests", () => {
   test("each ability works, on the profile default, and leaves no data or temporary file", async () => {
     const TMPDIR = tempDir();
     const result = await expectToPass(owner, ["passing"], { env: { TMPDIR } });
-    expect(result).toMatchObject({ ok: true, passed: 15, failed: 0 });
+    expect(result).toMatchObject({ ok: true, passed: 16, failed: 0 });
     expect([existsSync(join(owner.cwd, ".ftl/data")), readdirSync(TMPDIR)]).toEqual([false, []]);
   });
 
@@ -75,14 +75,17 @@ describe("in a project with some failing tests", () => {
     const { stdout, stderr, code } = await owner.run(["test", "failing.test.ts", "--json", ...patient], {
       cwd: join(owner.cwd, "shop"),
     });
-    expect([code, JSON.parse(stdout)]).toEqual([1, { ok: false, passed: 1, failed: 4, skipped: 0 }]);
-    const [queued, thrown, route, stale] = stderr.split(/^\(fail\).*/m);
+    expect([code, JSON.parse(stdout)]).toEqual([1, { ok: false, passed: 1, failed: 6, skipped: 0 }]);
+    const [queued, thrown, route, stale, forgot] = stderr.split(/^\(fail\).*/m);
     expect(queued).toMatch(
       /queued work failed:\n {2}shop.pack: sold out[\s\S]*stock\/stock.ts:9:[\s\S]*shop\/shop.ts:17:/,
     );
     expect(thrown).toMatch(/sold out[\s\S]*stock\/stock.ts:9:[\s\S]*shop\/shop.ts:17:[\s\S]*failing.test.ts:18:/);
     expect(route).toMatch(/GET \/broken gave 500: TypeError: a slip\n.*shop\/shop.ts:31:/);
     expect(stale).toContain("this context ended with its test");
+    expect(forgot).toMatch(/call context\(\)[\s\S]*failing.test.ts:/);
+    expect(stderr).not.toContain("ftl-testing.js");
+    expect(stderr).toContain("shop.Alarm().snooze still waits for sleep until 2030-01-01T00:10:00.000Z");
   });
 
   test("a test that hangs does not spoil the next", async () => {

@@ -40,7 +40,14 @@ export class Bindings {
     const { env, agents } = files.manifest;
     host.agentEnv = (agent) => (agents?.[agent] ? agentEnv(agent) : { ...process.env, ...env });
 
-    const { sleep } = sdk;
+    const { sleep, BaseAgent } = sdk;
+    const { get } = BaseAgent;
+    Object.assign(BaseAgent, {
+      get(this: object, ...identity: unknown[]): object {
+        const client: object = Reflect.apply(get, this, identity);
+        return ownCall() ? client : awaitableLater(client);
+      },
+    });
     const declaring = (kind: SettingKind): typeof sdk.config => {
       const declare = sdk[kind];
       return (name, options) => {
@@ -84,12 +91,29 @@ export class Bindings {
     // What an earlier test left running must not reach this one's store.
     if (task?.workload.ended) return new Promise(() => {});
     const session = this.#session();
-    if (!session)
-      return Promise.reject(new Error('this needs a running node: call context() from "ftl/testing" first'));
+    if (!session) {
+      const error = new Error('this needs a running node: call context() from "ftl/testing" first');
+      return Promise.reject(withFrames(error, userFrames(error)));
+    }
     const { workload, recorder } = session;
     const place = new Error();
     return workload.whileOpen(workload.waitFor(mayWait ? task : undefined, send())).catch((error: Error) => {
       throw withFrames(error, [...recorder.framesOf(error.message), ...userFrames(place)]);
     });
   }
+}
+
+/** A test makes a call, moves the clock, and only then looks at the result, which may have failed meanwhile. */
+function awaitableLater(client: object): object {
+  const apply = (method: () => Promise<unknown>, self: unknown, args: unknown[]): Promise<unknown> => {
+    const result: Promise<unknown> = Reflect.apply(method, self, args);
+    result.catch(() => {});
+    return result;
+  };
+  return new Proxy(client, {
+    get(_, name) {
+      const method = Reflect.get(client, name);
+      return method && new Proxy(method, { apply });
+    },
+  });
 }

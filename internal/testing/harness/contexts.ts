@@ -35,6 +35,9 @@ export class Contexts {
     this.#ending = session;
     await session.node?.rest();
     if (session.workload.ended) return;
+    for (const wait of (await session.node?.awaitedAgents()) ?? []) {
+      console.error(`${wait}: keep the call's promise, and await it after advance() or the webhook's POST`);
+    }
     try {
       session.recorder.expectNoFailures();
     } finally {

@@ -18,8 +18,8 @@ export function describe(error: unknown): string {
   );
 }
 
-/** Makes the test runner show `frames` as the place of the error. */
+/** Makes the test runner show `frames` as the place of the error, and never FTL's own code. */
 export function withFrames<E extends Error>(error: E, frames: string[]): E {
-  if (frames.length > 0) error.stack = [`${error.name}: ${error.message}`, ...frames].join("\n");
+  error.stack = [`${error.name}: ${error.message}`, ...frames].join("\n");
   return error;
 }

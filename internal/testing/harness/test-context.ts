@@ -1,3 +1,4 @@
+import { CodecError } from "../../../schema/codec/codec-error.ts";
 import { FtlError } from "../../../schema/errors.ts";
 import { refKey, type Type } from "../../../schema/model.ts";
 import type { VerbFunction } from "../../runner/handler.ts";
@@ -35,8 +36,13 @@ export function testContext({ modules, session, node, origin }: Parts): TestCont
 
   const methods: TestContext = {
     // Delegated, as a reference is, so that private verbs are in reach.
-    call: async <Response>(verb: unknown, request?: unknown) =>
-      (await callVerb(tester, { ...tester.target(verb), delegated: true }, request)) as Response,
+    async call<Response>(verb: unknown, request?: unknown) {
+      try {
+        return (await callVerb(tester, { ...tester.target(verb), delegated: true }, request)) as Response;
+      } catch (error) {
+        throw error instanceof CodecError ? new FtlError("invalid_argument", error.message) : error;
+      }
+    },
 
     async fetch(url, options = {}) {
       const request = requestOf(new URL(url, origin), options, own.envelope?.principal);
@@ -116,7 +122,11 @@ function guarded(methods: TestContext, { workload }: Session): TestContext {
         if (workload.ended)
           throw new Error("this context ended with its test: call context() in each test, or in beforeEach");
         const result = method(...args);
-        return result instanceof Promise ? result.catch(fail) : result;
+        if (!(result instanceof Promise)) return result;
+        const placed = result.catch(fail);
+        // The test may look at it only after it has moved the clock.
+        if (method === methods.call) placed.catch(() => {});
+        return placed;
       } catch (error) {
         return fail(error as Error);
       }

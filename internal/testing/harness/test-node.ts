@@ -1,7 +1,11 @@
 import { startAgents } from "../../agents/agents.ts";
+import { agentLabel, agentPrefix, parseAgentName } from "../../agents/keys.ts";
+import { awaited, progressOf } from "../../agents/progress.ts";
+import { ticketOf } from "../../agents/ticket.ts";
 import { digestOf, schemaFile } from "../../artefact/manifest.ts";
 import type { Log } from "../../base/log.ts";
 import { startDurable } from "../../durable/durable.ts";
+import { listAll, readAll, readerOf } from "../../durable/listing.ts";
 import { Ingress } from "../../ingress/ingress.ts";
 import type { RoutedRelease } from "../../ingress/serving.ts";
 import type { Service } from "../../router/call.ts";
@@ -27,6 +31,8 @@ export interface TestNode {
   ingress: Ingress;
   /** Lets queued work run until nothing can go on, and returns the time at which something can. */
   rest(): Promise<number>;
+  /** For each suspended agent that a caller waits for, what it waits for. */
+  awaitedAgents(): Promise<string[]>;
   stop(): Promise<void>;
 }
 
@@ -93,6 +99,19 @@ export async function startTestNode(options: TestNodeOptions): Promise<TestNode>
         if (--resting === 0 && !workload.ended) gate = Promise.withResolvers();
       }
     },
+    async awaitedAgents() {
+      const lines = (await listAll(store.mailboxes, agentPrefix)).map(async (mailbox) => {
+        const waits = progressOf(mailbox).begun?.waitingFor?.map(awaited);
+        if (!waits) return [];
+        const { name, cursor, dueAt } = mailbox;
+        const [first] = await readAll(readerOf(store.mailboxes), name, cursor, cursor + 1);
+        const ticket = first && ticketOf(parseAgentName(name).agent, first);
+        if (ticket?.mode !== "call") return [];
+        const until = dueAt === null ? "" : ` until ${new Date(dueAt).toISOString()}`;
+        return `${agentLabel(name)}.${ticket.method} still waits for ${waits.join(" and ")}${until}`;
+      });
+      return (await Promise.all(lines)).flat();
+    },
     async stop() {
       router.route([]);
       gate.resolve();
@@ -117,13 +136,14 @@ function watched(store: MailboxStore, onWrite: (writes: Writes) => void): Mailbo
 
 /**
  * A runner keeps an invocation that only waits for a second of real time. Here it is suspended at once, so every wait
- * tests a replay too. One that has just been resumed must stay until it hears which wait is over.
+ * tests a replay too. One that has just been resumed must stay until it hears which wait is over. One that holds a
+ * lease goes too, since only a suspended one follows the test's clock.
  */
 function suspendingAtOnce(next: Service): Service {
   const heard = new Set<string>();
   return async (request) => {
-    const { run, idle } = request.args as AgentRequests["agent.next"];
-    if (idle && heard.has(run)) return { value: null };
+    const { run, onlyWaits } = request.args as AgentRequests["agent.next"];
+    if (onlyWaits && heard.has(run)) return { value: null };
     const answer = await next(request);
     heard.add(run);
     return answer;
