@@ -25,6 +25,9 @@ const pruneMarginMs = 3_600_000;
 /** Gives 0 if it took a slot, and otherwise the milliseconds until one runs out. */
 export function takeSlot({ name, id, limit, ttlMs }: SlotRequest): Change<number> {
   return editSlots(name, (slots, now) => {
+    // A replayed agent takes back its own.
+    const own = slots.findIndex((slot) => id !== undefined && slot.id === id);
+    if (own !== -1) slots.splice(own, 1);
     if (slots.reduce((sum, slot) => sum + slot.count, 0) >= limit) {
       return slots.reduce((soonest, slot) => Math.min(soonest, slot.until - now), Number.POSITIVE_INFINITY);
     }
