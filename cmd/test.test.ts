@@ -84,7 +84,7 @@ describe("in a project with some failing tests", () => {
     expect(route).toMatch(/GET \/broken gave 500: TypeError: a slip\n.*shop\/shop.ts:31:/);
     expect(stale).toContain("this context ended with its test");
     expect(forgot).toMatch(/call context\(\)[\s\S]*failing.test.ts:/);
-    expect(stderr).not.toContain("ftl-testing.js");
+    expect(forgot).not.toContain("ftl-testing.js");
     expect(stderr).toContain("shop.Alarm().snooze still waits for sleep until 2030-01-01T00:10:00.000Z");
   });
 

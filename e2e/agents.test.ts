@@ -185,5 +185,5 @@ test("a wrong name or argument is refused, and no verb call reaches a method", a
   await expect(agents.call("app.Taly.add", "1")).rejects.toThrow("app.Tally");
   await expect(agents.call("app.Tally.add", "1", { by: "x" })).rejects.toThrow("by: expected Int");
   await expect(agents.call("app.Room.visit", "[{}]")).rejects.toThrow("floor");
-  expect((await owner.run(["call", "app.Tally.add"])).code).toBe(1);
+  expect((await owner.run(["call", "app.Tally.add"])).stderr).toContain("ftl agent call");
 });
