@@ -32,11 +32,11 @@ test("a flag beats FTL_PROFILE, which beats this machine's switch, which beats t
 
 test("durations are read, and variables are filled in once", async () => {
   const quotas = { mail: { limit: 5, per: "1m" }, jobs: { limit: 2, onLimit: "throttle" } };
-  const keys = { retryDefault: "{{ TRIES }} 5s", quotas, http: [{ domain: "{{HOST}}.test", modules: ["orders"] }] };
-  expect(await withProfile(keys, { TRIES: "3", HOST: "{{ TRIES }}" }).profile()).toMatchObject({
+  const keys = { retryDefault: "{{ TRIES }} 5s", quotas, http: [{ domain: "a.test", modules: ["{{MODULE}}"] }] };
+  expect(await withProfile(keys, { TRIES: "3", MODULE: "{{ TRIES }}" }).profile()).toMatchObject({
     retryDefault: { attempts: 3, minBackoffMs: 5000, maxBackoffMs: 3_600_000 },
     quotas: { mail: { limit: 5, perMs: 60_000, onLimit: "reject" }, jobs: { limit: 2, onLimit: "throttle" } },
-    http: [{ domain: "{{ TRIES }}.test", modules: ["orders"] }],
+    http: [{ domain: "a.test", modules: ["{{ TRIES }}"] }],
   });
 });
 
