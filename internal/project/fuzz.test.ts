@@ -6,8 +6,9 @@ import { bareProject, defaultProfileDir } from "../../fixtures/support/project.t
 import { Failure } from "../base/failure.ts";
 import { findProject } from "./project.ts";
 
+// No sample names a path, or a slip could lead the search for modules out of the temporary folder.
 const samples = {
-  ".ftl-project/project.json": `{"version": 1, "realm": "demo", "moduleRoots": ["."], "defaultProfile": "default",
+  ".ftl-project/project.json": `{"version": 1, "realm": "demo", "defaultProfile": "default",
     "templates": {"base": {"env": {"A": "1"}}}, "callContext": {"requestHeaders": ["X-A"]}}`,
   [`${defaultProfileDir}/profile.json`]: `{"version": 1, "retryDefault": "5 1s 1m", "quotas": {"q": {"limit": 1, "per": "1s"}},
     "securitySchemes": {"s": {"issuer": "https://id.example", "audience": "a"}},
@@ -26,7 +27,7 @@ test.each(Object.keys(samples))("a mistyped %s is read, or refused by name", asy
   expect(await read()).toMatchObject([{ name: "m", env: { A: "1", B: "2" } }]);
   const property = fc.asyncProperty(mistyped(samples[path]), async (text) => {
     writeFiles(root, { [path]: text });
-    await read().catch((error) => checkRefusal(error, /\w\.(json|toml)(:\d+: | is not UTF-8)/, Failure));
+    await read().catch((error) => checkRefusal(error, /\w\.(json|toml)(:\d+: | is not UTF-8|,|$)/, Failure));
   });
   await holds(property, 60);
 });

@@ -1,4 +1,4 @@
-import { existsSync, readdirSync, realpathSync, statSync } from "node:fs";
+import { accessSync, constants, existsSync, readdirSync, realpathSync, statSync } from "node:fs";
 import { join, relative, resolve } from "node:path";
 import * as v from "valibot";
 import { isModuleName, reservedModuleNames } from "../../schema/names.ts";
@@ -47,7 +47,7 @@ export function readModuleFiles(root: string, moduleRoots: string[]): ModuleFile
 
 /** Stops at a module, and passes over hidden folders, `node_modules` and other projects. */
 function moduleDirs(dir: string, seen: Set<string>): string[] {
-  if (!statSync(dir, { throwIfNoEntry: false })?.isDirectory()) return [];
+  if (!isOpenFolder(dir)) return [];
   const real = realpathSync(dir);
   if (seen.has(real)) return [];
   seen.add(real);
@@ -58,4 +58,14 @@ function moduleDirs(dir: string, seen: Set<string>): string[] {
     .filter((child) => !existsSync(join(child, projectFileName)))
     .sort()
     .flatMap((child) => moduleDirs(child, seen));
+}
+
+/** A project may hold a link that loops, or another user's folder, such as a container's volume. */
+function isOpenFolder(path: string): boolean {
+  try {
+    accessSync(path, constants.R_OK | constants.X_OK);
+    return statSync(path).isDirectory();
+  } catch {
+    return false;
+  }
 }

@@ -1,4 +1,5 @@
 import { expect, test } from "bun:test";
+import { symlinkSync } from "node:fs";
 import { join, relative } from "node:path";
 import { bareProject, defaultProfileDir, editJson } from "../../fixtures/support/project.ts";
 
@@ -101,4 +102,10 @@ test("gives the build each agent's whole settings, and the headers of the module
   const { agents, callContext } = await moduleOf(project);
   expect(agents.Cart.env).toEqual({ LEVEL: "debug", REGION: "us" });
   expect(callContext).toEqual({ requestHeaders: ["X-Id", "X-Tenant"] });
+});
+
+test("the search for modules passes over a link that cannot be followed", async () => {
+  const project = projectWith("");
+  symlinkSync("loop", join(project.root, "loop"));
+  expect(await project.modules()).toMatchObject([{ name: "orders" }]);
 });

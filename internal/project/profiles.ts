@@ -32,10 +32,10 @@ export class Profiles {
   ) {}
 
   /** Where a profile of this name is or would be. */
-  place(name: string, global: boolean): ProfilePlace {
+  place(name: string, global: boolean, why = ""): ProfilePlace {
     if (!namePattern.test(name)) {
       const rule = "a profile's name has up to 64 letters, digits, _, - and dots, and starts with a letter or digit";
-      throw new Failure(`${JSON.stringify(name)} cannot name a profile`, rule);
+      throw new Failure(`${JSON.stringify(name)}${why && `${why},`} cannot name a profile`, rule);
     }
     if (global) {
       const dir = join(this.#folder(true), name);
@@ -47,9 +47,9 @@ export class Profiles {
     return { name, dir: join(root, label), label, realm, stateDir: join(root, ".ftl") };
   }
 
-  find(name: string): ProfilePlace | undefined {
+  find(name: string, why = ""): ProfilePlace | undefined {
     for (const global of this.#scopes()) {
-      const place = this.place(name, global);
+      const place = this.place(name, global, why);
       if (existsSync(join(place.dir, profileFileName))) return place;
     }
     return undefined;
@@ -57,7 +57,7 @@ export class Profiles {
 
   /** `why` says who asked for a profile that turns out not to exist. */
   locate(name: string, why = ""): ProfilePlace {
-    const place = this.find(name);
+    const place = this.find(name, why);
     if (place) return place;
     const names = this.names();
     const listed = names.length > 0 ? `there are ${names.join(", ")}` : `make it with ftl profile new ${name}`;
