@@ -5,6 +5,7 @@ import { startServer, useRemote } from "../fixtures/support/cluster.ts";
 import { writeFiles } from "../fixtures/support/files.ts";
 import { okJson, underLoad } from "../fixtures/support/load.ts";
 import { newProject } from "../fixtures/support/node.ts";
+import { until } from "../fixtures/support/wait.ts";
 
 const stock = (price, field = "sku") => `//ftl:verb export
 export const price = (_: { ${field}: string }) => ${price};
@@ -65,16 +66,20 @@ beforeAll(async () => {
 });
 
 describe("a remote cluster", () => {
-  test("refuses a deploy that lacks a secret, even by force, and takes it once that is set", async () => {
+  test("refuses a deploy that lacks a secret, even by force, and takes a default until that is set", async () => {
     expect(await refusal(["deploy", "--force", "-e", "prod"])).toContain(
       "has no value; set it with: ftl secret set -e prod orders.key",
     );
     expect(await owner.json(["deployments"])).toEqual([]);
-    await owner.ok(["secret", "set", "orders.key"], { stdin: "plain-as-day" });
+    const profile = join(owner.cwd, ".ftl-project/profiles/prod/profile.json");
+    const secretDefaults = { "orders.key": "stand-in" };
+    writeFileSync(profile, JSON.stringify({ ...JSON.parse(readFileSync(profile, "utf8")), secretDefaults }));
     expect((await owner.json(["deploy", "--dry-run"])).started).toHaveLength(3);
     expect((await node.fetch("/price")).status).toBe(404);
     await owner.ok(["deploy"]);
-    expect([await price(), await okJson(node.fetch("/key"))]).toEqual([10, 12]);
+    expect([await price(), await okJson(node.fetch("/key"))]).toEqual([10, 8]);
+    await owner.ok(["secret", "set", "key"], { stdin: "plain-as-day" });
+    expect(await okJson(node.fetch("/key"))).toBe(12);
   });
 
   test("uploads and restarts nothing for an unchanged deploy", async () => {
@@ -94,7 +99,7 @@ describe("a remote cluster", () => {
 
   test("compares and copies its values with a local profile's", async () => {
     const { code, stdout } = await owner.run(["profile", "diff", "default", "prod"]);
-    expect([code, stdout.includes("orders.key"), stdout.includes("plain-as-day")]).toEqual([1, true, false]);
+    expect([code, stdout.includes("orders.markup"), stdout.includes("plain-as-day")]).toEqual([1, true, false]);
     await owner.ok(["profile", "clone", "prod", "copy"]);
     expect(await owner.json(["profile", "get", "copy"])).toMatchObject({ kind: "local" });
     expect((await owner.run(["profile", "diff", "copy", "prod"])).code).toBe(0);
@@ -153,6 +158,23 @@ describe("a remote cluster", () => {
     expect(causes).toContain("async calls to jobs.later are waiting, and later could not read them");
     expect(causes).toContain("jobs.flow has 1 running instance(s)");
     expect((await owner.json(["deploy", "--force", "--no-build"])).warnings).toHaveLength(3);
+  });
+
+  test("refuses to remove a verb that a suspended invocation has yet to call", async () => {
+    const waiting = (then) => `import { agent, BaseAgent, endpoint, sleep } from "ftl";
+import * as stock from "ftl/stock";
+@agent({ mount: "/waiter" })
+export class Waiter extends BaseAgent {
+  @endpoint({ post: "/" })
+  async wait(): Promise<void> { await sleep("1h"); ${then} }
+}`;
+    const extra = "//ftl:verb export\nexport const extra = () => 1;\n";
+    save({ "stock/stock.ts": stock(30, "code") + extra, "jobs/jobs.ts": waiting("await stock.extra();") });
+    await owner.ok(["deploy", "--force"]);
+    await node.fetch("/waiter", { method: "POST", headers: { prefer: "respond-async" } });
+    await until(async () => (await owner.ok(["agent", "list"])).includes("suspended"));
+    save({ "stock/stock.ts": stock(30, "code"), "jobs/jobs.ts": waiting("") });
+    expect(await refusal(["deploy"])).toContain("for an unfinished invocation, jobs would break: verb stock.extra");
   });
 
   test("stops a module, and starts it again by a rollback", async () => {

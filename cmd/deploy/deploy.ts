@@ -3,13 +3,12 @@ import { buildFolder } from "../../internal/build/built-module.ts";
 import { planUpload } from "../../internal/client/upload.ts";
 import { policyJson } from "../../internal/project/policy.ts";
 import type { Profile } from "../../internal/project/profile.ts";
-import { clusterProvider } from "../../internal/settings/providers/cluster.ts";
 import { version } from "../../package.json";
 import { DeployService } from "../../schema/proto/xyz/block/ftl/v1/deploy_pb.ts";
 import { didYouMean } from "../../schema/suggest.ts";
 import { buildProject } from "../build-project.ts";
 import { type Context, command } from "../command.ts";
-import { type Connection, connectNode, endpointArgs } from "../connection.ts";
+import { connectNode, endpointArgs } from "../connection.ts";
 import { signingArgs, signModules } from "../integrity/signing.ts";
 import { presetArgs } from "../preset-args.ts";
 import { forceArgs, reportChange } from "./change.ts";
@@ -45,11 +44,20 @@ export default command({
     const names = await builtModules(context);
     await signModules(context, names);
     const reset = profile.kind === "local" && profile.cli.reset === true;
-    if (profile.kind === "remote" && !args.dryRun) await fillSecretDefaults(node, profile);
     const running = new Set(release.deployments.map(({ manifest }) => manifest));
     const upload = await planUpload(client, buildFolder(project.root), names, running);
     const force = args.force || profile.deployment.compatibilityCheck === false;
-    const request = { ...upload, realm: project.realm, policy: policyJson(profile), force, dryRun: args.dryRun, reset };
+    const defaults = profile.kind === "remote" ? Object.entries(profile.secretDefaults) : [];
+    const secretDefaults = Object.fromEntries(defaults.map(([key, value]) => [key, JSON.stringify(value)]));
+    const request = {
+      secretDefaults,
+      ...upload,
+      realm: project.realm,
+      policy: policyJson(profile),
+      force,
+      dryRun: args.dryRun,
+      reset,
+    };
     const response = await out.progress("Deploying", () => client.deploy(request));
 
     reportChange(out, response, { url: node.url, dryRun: args.dryRun, uploaded: Object.keys(upload.artefacts).length });
@@ -77,13 +85,4 @@ function checkVersion(theirs: string, profile: Profile): void {
     return;
   const hint = "upgrade the nodes first, or set deployment.versionCheck to false in the profile";
   throw new Failure(`this is ftl ${version}, and the cluster runs the older ${theirs}`, hint);
-}
-
-async function fillSecretDefaults(node: Connection, { secretDefaults }: Profile): Promise<void> {
-  if (Object.keys(secretDefaults).length === 0) return;
-  const provider = clusterProvider(node, "secret");
-  const present = await provider.keys();
-  const isSet = (key: string): boolean => present.includes(key) || present.includes(key.replace(/.*\./, ""));
-  const missing = Object.entries(secretDefaults).filter(([key]) => !isSet(key));
-  if (missing.length > 0) await provider.update(new Map(missing));
 }

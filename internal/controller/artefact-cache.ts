@@ -80,6 +80,17 @@ export class ArtefactCache {
     return { digest, manifest, manifestBytes, signatures, schema, dir };
   }
 
+  /** Nothing if the store has lost or damaged it, which must not stand in the way of a deploy. */
+  async schemaOf(digest: string): Promise<ModuleSchema | undefined> {
+    try {
+      const { module, files } = parseManifest(await this.#fetch(manifestFile, digest, undefined), manifestFile);
+      return parseModuleSchema(await this.#fetch(schemaFile, files[schemaFile] ?? "", undefined), module);
+    } catch (error) {
+      if (error instanceof Failure) return undefined;
+      throw error;
+    }
+  }
+
   remove(artefact: Artefact): Promise<void> {
     return rm(artefact.dir, { recursive: true, force: true });
   }

@@ -1,11 +1,14 @@
 import { Failure } from "../base/failure.ts";
 import { parseExactJson } from "../project/files/json.ts";
-import type { StoredSettings } from "../settings/resolve.ts";
 import type { SettingKind } from "../settings/setting-key.ts";
 import type { RecordStore } from "../store/records.ts";
 import type { ClusterKey } from "./cluster-key.ts";
+import type { HeldSettings } from "./module-settings.ts";
 
 const space = "settings";
+
+/** A "default" is one of the `secretDefaults` that the last deploy brought. */
+type Kind = SettingKind | "default";
 
 /** The config and secrets that the store holds, as JSON under the cluster's key. A record is named `<kind> <key>`. */
 export class ClusterSettings {
@@ -21,7 +24,7 @@ export class ClusterSettings {
     return this.#records.version(space);
   }
 
-  async keys(kind: SettingKind): Promise<string[]> {
+  async keys(kind: Kind): Promise<string[]> {
     return (await this.#records.list(space, { prefix: `${kind} ` })).map(({ key }) => key.slice(kind.length + 1));
   }
 
@@ -31,7 +34,7 @@ export class ClusterSettings {
     return sealed && this.#key.open(name, sealed);
   }
 
-  async update(kind: SettingKind, set: Map<string, string>, unset: string[]): Promise<void> {
+  async update(kind: Kind, set: Map<string, string>, unset: string[]): Promise<void> {
     const put = [...set].map(([key, json]) => ({
       key: `${kind} ${key}`,
       value: this.#key.seal(`${kind} ${key}`, json),
@@ -40,13 +43,13 @@ export class ClusterSettings {
   }
 
   /** Everything. A value that cannot be opened is there as its `Failure`. */
-  async load(): Promise<StoredSettings> {
-    const stored: StoredSettings = { config: new Map(), secrets: new Map() };
+  async load(): Promise<Required<HeldSettings>> {
+    const held = { config: new Map(), secret: new Map(), default: new Map() };
     for (const { key: name, value } of await this.#records.list(space, {})) {
       const [kind, key = ""] = name.split(" ");
-      stored[kind === "config" ? "config" : "secrets"].set(key, this.#parse(name, value));
+      held[kind as Kind]?.set(key, this.#parse(name, value));
     }
-    return stored;
+    return { config: held.config, secrets: held.secret, secretDefaults: held.default };
   }
 
   /** Refuses a node that lacks the cluster's key, and moves values from older keys to the first. */

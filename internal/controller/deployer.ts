@@ -25,6 +25,8 @@ export interface DeployRequest {
   /** What only warns instead of refusing: what would break, or that and missing settings too. */
   tolerate?: "breakage" | "anything";
   dryRun?: boolean;
+  /** What the modules are checked and started with, in place of the held ones. `beforeSwitch` stores them. */
+  secretDefaults?: Map<string, unknown>;
   /** Runs once nothing but the switch is left to do. */
   beforeSwitch?: (() => Promise<void>) | undefined;
 }
@@ -53,7 +55,9 @@ export interface DeployerOptions extends Omit<ControllerOptions, "prepare"> {
   /** The stored work that the change would leave with no code to handle it. */
   strandedWork(before: Module[], after: Module[]): Promise<string[]>;
   /** What the modules need from the policy and do not find. */
-  policyProblems(modules: Module[], policy: unknown): Promise<string[]>;
+  policyProblems(modules: Module[], policy: unknown, secretDefaults?: Map<string, unknown>): Promise<string[]>;
+  /** The manifests of the code that unfinished invocations will go on running. */
+  pinnedManifests(): Promise<string[]>;
 }
 
 /** A deploy, as it would change one revision of the release. */
@@ -119,7 +123,10 @@ export class Deployer {
   async #carryOut(plan: Plan, request: DeployRequest, signed: Map<string, string>): Promise<DeployResult | undefined> {
     const { store, controller, fleet, settings, databases, signatures } = this.#options;
     const { before, realm, policy, changed, removed, members } = plan;
-    const resolved = await settings.resolve(changed, { changed: request.tolerate !== "anything" });
+    const resolved = await settings.resolve(changed, {
+      changed: request.tolerate !== "anything",
+      secretDefaults: request.secretDefaults,
+    });
     const located = await Promise.all(resolved.map((own) => databases.locate(own)));
     const warnings = await this.#check(plan, request, located);
     const checked = await Promise.all(located.map((own) => databases.check(own)));
@@ -145,11 +152,7 @@ export class Deployer {
     const files = [...(request.files ?? [])].flatMap(([digest, bytes]) =>
       needed.has(digest) ? { digest, bytes } : [],
     );
-    for (const {
-      digest,
-      signatures: [text],
-    } of changed)
-      if (text !== undefined) signed.set(digest, text);
+    for (const artefact of changed) for (const text of artefact.signatures) signed.set(artefact.digest, text);
     await Promise.all([files.length > 0 && store.putArtefacts(files), signatures.keep(signed)]);
 
     await request.beforeSwitch?.();
@@ -165,19 +168,34 @@ export class Deployer {
   }
 
   /** Returns the warnings, or throws with every cause at once. */
-  async #check(plan: Plan, { tolerate, modules = [] }: DeployRequest, located: Located[]): Promise<string[]> {
-    const { fleet, signatures, strandedWork, policyProblems } = this.#options;
+  async #check(plan: Plan, request: DeployRequest, located: Located[]): Promise<string[]> {
+    const { artefacts, fleet, signatures, strandedWork, policyProblems, pinnedManifests } = this.#options;
+    const { tolerate, modules = [], secretDefaults } = request;
     const all = [...plan.members.map(({ artefact }) => artefact), ...plan.changed];
     const [before, after] = [modulesOf(fleet.members), all.map(({ schema }) => schema.module)];
     const invalid = invalidities(plan.realm, plan.changed, after);
     if (invalid.length > 0) throw new DeployRefused(invalid);
 
+    const touched = touchedBy(plan);
+    const replaced = (touched.size > 0 ? await pinnedManifests() : []).filter(
+      (digest) => !all.some((own) => own.digest === digest),
+    );
+    const pinned = (await Promise.all(replaced.map((digest) => artefacts.schemaOf(digest)))).filter(
+      (schema) => schema !== undefined,
+    );
+    const misfits = await policyProblems(after, plan.policy, secretDefaults);
+    // A kill brings no policy of its own, and must not have to wait for a deploy that does.
+    const isKill = modules.length === 0 && request.policy === undefined;
     const breakage = [
-      ...brokenImports(all, touchedBy(plan)),
+      ...all.flatMap(({ schema }) => brokenImports(schema, after, touched)),
+      ...pinned.flatMap((schema) =>
+        brokenImports(schema, after, touched).map((why) => `for an unfinished invocation, ${why}`),
+      ),
+      ...(isKill ? misfits : []),
       ...brokenRealmApi(before, after),
       ...(await strandedWork(before, after)),
     ];
-    const unmet = [...located.flatMap(({ problems }) => problems), ...(await policyProblems(after, plan.policy))];
+    const unmet = [...located.flatMap(({ problems }) => problems), ...(isKill ? [] : misfits)];
     const refusals = [...(tolerate ? [] : breakage), ...(tolerate === "anything" ? [] : unmet)];
     if (refusals.length > 0) {
       const hint = !tolerate && breakage.length > 0 ? "--force overrides the compatibility check" : undefined;

@@ -7,10 +7,15 @@ import { resolveValues, type StoredSettings } from "../settings/resolve.ts";
 import { lookupOrder } from "../settings/setting-key.ts";
 import type { Artefact } from "./artefact-cache.ts";
 
+export interface HeldSettings extends StoredSettings {
+  /** For the secrets that are not set. */
+  secretDefaults?: Map<string, unknown>;
+}
+
 /** Where a node's config and secrets come from. */
 export interface SettingsSource {
   /** Reads what `modules` declare. `problems` are failures of the source as a whole. */
-  load(modules: Module[]): Promise<StoredSettings & { problems: string[] }>;
+  load(modules: Module[]): Promise<HeldSettings & { problems: string[] }>;
 }
 
 export interface ResolvedSettings {
@@ -29,7 +34,7 @@ export class ModuleSettings {
   readonly #modules = new Map<string, Module>();
   /** Replaced secrets stay: a runner may still log one. */
   readonly #secrets = new Set<string>();
-  #loaded: { stored: StoredSettings; declared: Set<string>; failed: boolean } | undefined;
+  #loaded: { stored: HeldSettings; declared: Set<string>; failed: boolean } | undefined;
   #hide: ((text: string) => string) | undefined;
 
   constructor(source: SettingsSource, log: Log) {
@@ -38,7 +43,10 @@ export class ModuleSettings {
   }
 
   /** The source is read again only if it has changed or a new name is declared: it may be as slow as a vault. */
-  async resolve(artefacts: Artefact[], { changed = false } = {}): Promise<ResolvedSettings[]> {
+  async resolve(
+    artefacts: Artefact[],
+    { changed, secretDefaults }: { changed?: boolean; secretDefaults?: Map<string, unknown> | undefined } = {},
+  ): Promise<ResolvedSettings[]> {
     const modules = artefacts.map(({ schema }) => schema.module);
     for (const module of modules) this.#modules.set(module.name, module);
     if (changed || !this.#loaded || !declaredBy(modules).isSubsetOf(this.#loaded.declared)) {
@@ -48,7 +56,8 @@ export class ModuleSettings {
       const failed = problems.length > 0;
       this.#loaded = { stored, declared: failed ? new Set() : declaredBy(all), failed };
     }
-    const { stored, failed } = this.#loaded;
+    const { failed } = this.#loaded;
+    const stored = withDefaults(this.#loaded.stored, secretDefaults);
     const resolved = artefacts.map((artefact) => resolveFor(artefact, stored, failed));
     this.hide(resolved.flatMap(({ values }) => Object.values(values.secrets)));
     return resolved;
@@ -82,6 +91,17 @@ export class ModuleSettings {
     for (const secret of secrets) this.#secrets.add(secret);
     if (this.#secrets.size > known) this.#hide = redactor(this.#secrets);
   }
+}
+
+/** `defaults` are those of a deploy that is being checked, or else the ones that are held. */
+export function withDefaults(
+  held: HeldSettings,
+  defaults: HeldSettings["secretDefaults"] = held.secretDefaults,
+): StoredSettings {
+  const unset = [...(defaults ?? [])].filter(
+    ([key]) => !lookupOrder(key).some((candidate) => held.secrets.has(candidate)),
+  );
+  return { config: held.config, secrets: new Map([...unset, ...held.secrets]) };
 }
 
 function resolveFor(artefact: Artefact, stored: StoredSettings, sourceFailed: boolean): ResolvedSettings {

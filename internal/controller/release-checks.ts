@@ -4,6 +4,7 @@ import { diffSchemas } from "../../schema/diff.ts";
 import { declsOf, type Module, type Schema } from "../../schema/model.ts";
 import { validateModule } from "../../schema/validate/module.ts";
 import { validateRealm } from "../../schema/validate/realm.ts";
+import type { ModuleSchema } from "../artefact/manifest.ts";
 import { indexOf } from "../artefact/types.ts";
 import type { Artefact } from "./artefact-cache.ts";
 
@@ -18,19 +19,15 @@ export function invalidities(realm: string, changed: Artefact[], all: Module[]):
   return [...own, ...validateRealm(all).map(formatDiagnostic)];
 }
 
-/** What would break, among the things that each module was built against. `touched` names the modules that change. */
-export function brokenImports(all: Artefact[], touched: Set<string>): string[] {
-  const live = new Map(all.map(({ schema }) => [schema.module.name, schema.module]));
-  return all.flatMap(({ schema: { module, imports } }) => {
-    if (![module, ...imports].some(({ name }) => touched.has(name))) return [];
-    const missing = imports.filter(({ name, decls }) => decls.length > 0 && !live.has(name));
-    if (missing.length > 0) return missing.map(({ name }) => `${module.name} uses ${name}, which would not be running`);
-    const now = imports.flatMap(({ name }) => live.get(name) ?? []);
-    const breaking = diffSchemas(realmOf(withCalledMethods(imports, module)), realmOf(now)).filter(
-      (change) => change.breaking,
-    );
-    return breaking.map(({ description }) => `${module.name} would break: ${description}`);
-  });
+/** What would break, among the things that a module was built against. `touched` names the modules that change. */
+export function brokenImports({ module, imports }: ModuleSchema, live: Module[], touched: Set<string>): string[] {
+  if (![module, ...imports].some(({ name }) => touched.has(name))) return [];
+  const now = live.filter(({ name }) => imports.some((imported) => imported.name === name));
+  const missing = imports.filter(({ name, decls }) => decls.length > 0 && !now.some((other) => other.name === name));
+  if (missing.length > 0) return missing.map(({ name }) => `${module.name} uses ${name}, which would not be running`);
+  return diffSchemas(realmOf(withCalledMethods(imports, module)), realmOf(now))
+    .filter((change) => change.breaking)
+    .map(({ description }) => `${module.name} would break: ${description}`);
 }
 
 /** The callers in other realms are out of sight, so every verb that they may call counts as in use. */

@@ -1,6 +1,6 @@
 import { routeProblems } from "../../schema/http/policy-problems.ts";
 import type { Module } from "../../schema/model.ts";
-import { strandedInvocations } from "../agents/stranded-invocations.ts";
+import { pinnedManifests, strandedInvocations } from "../agents/stranded-invocations.ts";
 import { messageOf } from "../base/failure.ts";
 import type { Log } from "../base/log.ts";
 import { ArtefactCache } from "../controller/artefact-cache.ts";
@@ -136,11 +136,13 @@ export async function startCore(options: CoreOptions, parts: AsyncDisposableStac
       (
         await Promise.all([strandedWork, strandedInvocations].map((find) => find(store.mailboxes, before, after)))
       ).flat(),
-    async policyProblems(modules, stored) {
+    pinnedManifests: () => pinnedManifests(store.mailboxes),
+    async policyProblems(modules, stored, secretDefaults) {
       const policy = (stored ?? {}) as Policy;
       const problems = routeProblems(modules, policy);
       for (const { clientSecretName: name } of Object.values(policy.securitySchemes ?? {})) {
-        if (name === undefined || (await globalSetting("secret", name)) !== undefined) continue;
+        if (name === undefined || secretDefaults?.has(name) || (await globalSetting("secret", name)) !== undefined)
+          continue;
         problems.push(`the secret ${name} has no value; set it with: ${setCommand("secret", name)}`);
       }
       return problems;

@@ -5,11 +5,13 @@ import { didYouMean } from "../../schema/suggest.ts";
 import { Failure, messageOf } from "../base/failure.ts";
 import type { Log } from "../base/log.ts";
 import type { ArtefactCache } from "../controller/artefact-cache.ts";
+import type { ClusterSettings } from "../controller/cluster-settings.ts";
 import type { Controller } from "../controller/controller.ts";
 import type { Deployer, DeployRequest } from "../controller/deployer.ts";
 import type { Fleet } from "../controller/fleet.ts";
 import type { Deployment, DeploymentStore } from "../store/deployments.ts";
 import { parsePolicy } from "./policy.ts";
+import { parseValue } from "./settings-service.ts";
 
 export interface DeployServiceOptions {
   store: DeploymentStore;
@@ -17,6 +19,8 @@ export interface DeployServiceOptions {
   controller: Controller;
   deployer: Deployer;
   fleet: Fleet;
+  cluster: ClusterSettings;
+  refreshSettings(): Promise<void>;
   /** Drops all stored messages and state. Only a node that runs in a project has it. */
   reset: (() => Promise<void>) | undefined;
   log: Log;
@@ -25,7 +29,7 @@ export interface DeployServiceOptions {
 type Recorded = Deployment & { active: boolean };
 
 export function deployService(options: DeployServiceOptions): ServiceImpl<typeof DeployService> {
-  const { store, artefacts, controller, deployer, fleet, reset, log } = options;
+  const { store, artefacts, controller, deployer, fleet, cluster, refreshSettings, reset, log } = options;
 
   async function carryOut(what: string, request: DeployRequest) {
     try {
@@ -58,7 +62,21 @@ export function deployService(options: DeployServiceOptions): ServiceImpl<typeof
 
     async deploy(request) {
       if (request.reset && !reset) throw new Failure("only a node that runs in a project can be reset by a deploy");
-      return carryOut("deploy", {
+      const given = new Map(Object.entries(request.secretDefaults));
+      const secretDefaults = new Map([...given].map(([key, json]) => [key, parseValue(key, json)]));
+      const held = (await cluster.load()).secretDefaults;
+      const newDefaults = !Bun.deepEquals(held, secretDefaults);
+      const beforeSwitch = async (): Promise<void> => {
+        if (newDefaults)
+          await cluster.update(
+            "default",
+            given,
+            [...held.keys()].filter((key) => !given.has(key)),
+          );
+        if (request.reset) await reset?.();
+      };
+      const response = await carryOut("deploy", {
+        secretDefaults,
         realm: request.realm,
         policy: parsePolicy(request.policy),
         modules: request.modules.map(({ name, manifest, signatures }) => ({
@@ -69,8 +87,10 @@ export function deployService(options: DeployServiceOptions): ServiceImpl<typeof
         files: new Map(Object.entries(request.artefacts)),
         tolerate: request.force || request.reset ? "breakage" : undefined,
         dryRun: request.dryRun,
-        beforeSwitch: request.reset ? reset : undefined,
+        beforeSwitch: request.reset || newDefaults ? beforeSwitch : undefined,
       });
+      if (newDefaults) await refreshSettings();
+      return response;
     },
 
     async rollback({ modules: names, to, force }) {

@@ -1,7 +1,7 @@
 import type { Module } from "../../schema/model.ts";
 import { Failure } from "../base/failure.ts";
 import type { ClusterSettings } from "../controller/cluster-settings.ts";
-import type { SettingsSource } from "../controller/module-settings.ts";
+import { type SettingsSource, withDefaults } from "../controller/module-settings.ts";
 import type { Project } from "../project/project.ts";
 import { ProfileSettings } from "../settings/profile-settings.ts";
 import { type SettingKind, valueText } from "../settings/setting-key.ts";
@@ -25,9 +25,8 @@ export class NodeSettings implements SettingsSource {
   /** A value that belongs to no module, such as another realm's endpoint. */
   async global(kind: SettingKind, name: string): Promise<string | undefined> {
     const asker: Module = { name: "ftl", decls: [{ kind, name, type: { kind: "string" } }] };
-    const { config, secrets, problems } = await this.#load(this.#project && new ProfileSettings(this.#project), [
-      asker,
-    ]);
+    const { problems, ...loaded } = await this.#load(this.#project && new ProfileSettings(this.#project), [asker]);
+    const { config, secrets } = withDefaults(loaded);
     const held = kind === "config" ? config : secrets;
     const value = held.get(name) ?? held.get(`ftl.${name}`) ?? (problems[0] && new Failure(problems[0]));
     if (value instanceof Failure) throw value;
@@ -43,6 +42,7 @@ export class NodeSettings implements SettingsSource {
     return {
       config: new Map([...held.config, ...(own?.config ?? [])]),
       secrets: new Map([...held.secrets, ...(own?.secrets ?? [])]),
+      secretDefaults: held.secretDefaults,
       problems: own?.problems ?? [],
     };
   }

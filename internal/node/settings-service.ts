@@ -68,7 +68,7 @@ function kindOf(text: string): SettingKind {
 }
 
 /** The parser's own message would quote the value. */
-function parseValue(key: string, json: string): unknown {
+export function parseValue(key: string, json: string): unknown {
   try {
     return parseExactJson(json);
   } catch {

@@ -1,5 +1,5 @@
 import { SettingsService } from "../../../schema/proto/xyz/block/ftl/v1/settings_pb.ts";
-import { type Connection, connect } from "../../client/connect.ts";
+import { connect } from "../../client/connect.ts";
 import { remoteTarget } from "../../client/remote-target.ts";
 import { parseExactJson } from "../../project/files/json.ts";
 import type { StoredProfile } from "../../project/stored-profile.ts";
@@ -7,13 +7,9 @@ import type { Environment } from "../../project/user-dirs.ts";
 import type { SettingKind } from "../setting-key.ts";
 import type { Provider } from "./provider.ts";
 
+/** The values that a remote profile's cluster holds. */
 export async function remoteProvider(profile: StoredProfile, kind: SettingKind, env: Environment): Promise<Provider> {
-  return clusterProvider(connect(await remoteTarget(profile, env)), kind);
-}
-
-/** The values that a cluster holds. */
-export function clusterProvider(connection: Connection, kind: SettingKind): Provider {
-  const client = connection.client(SettingsService);
+  const client = connect(await remoteTarget(profile, env)).client(SettingsService);
   return {
     keys: async () => (await client.listSettings({ kind })).keys,
     async get(key) {
