@@ -10,7 +10,7 @@ const exact: Type = { kind: "int", as: "bigint" };
 
 /** The JSON array of a constructor's arguments. */
 export function writeIdentity(codecs: Codecs, params: Field[], values: unknown[]): string {
-  return checked(() => `[${params.map((param, i) => write(codecs, param, values[i]) ?? "null").join(",")}]`);
+  return `[${params.map((param, i) => write(codecs, param, values[i]) ?? "null").join(",")}]`;
 }
 
 export function readIdentity(codecs: Codecs, params: Field[], json: string): unknown[] {
@@ -29,7 +29,7 @@ export function readIdentity(codecs: Codecs, params: Field[], json: string): unk
 /** The JSON object of a method's arguments by name. `values` has none for a `Principal`. */
 export function writeArguments(codecs: Codecs, params: Field[], values: unknown[]): string {
   const members = givenParams(codecs, params).flatMap((param, i) => {
-    const json = checked(() => write(codecs, param, values[i]));
+    const json = write(codecs, param, values[i]);
     return json === undefined ? [] : `${JSON.stringify(param.name)}:${json}`;
   });
   return `{${members.join(",")}}`;

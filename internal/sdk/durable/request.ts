@@ -1,4 +1,3 @@
-import { CodecError } from "../../../schema/codec/codec-error.ts";
 import { parseDuration } from "../../../schema/duration.ts";
 import { FtlError } from "../../../schema/errors.ts";
 import type { Type } from "../../../schema/model.ts";
@@ -15,13 +14,9 @@ export async function ask<Name extends keyof Requests>(
   return (await host.request(service, args, body)).value;
 }
 
-/** The JSON of a message, refused here if it does not fit its type or is too big to store. */
+/** The JSON of a message. One that does not fit its type is the sender's bug, so that is no `FtlError`. */
 export function encode(host: Host, type: Type, value: unknown, root: "event" | "request"): string {
-  try {
-    return checkSize(`the ${root}`, host.codecs.for(type).stringify(value, root));
-  } catch (error) {
-    throw error instanceof CodecError ? new FtlError("invalid_argument", error.message) : error;
-  }
+  return checkSize(`the ${root}`, host.codecs.for(type).stringify(value, root));
 }
 
 export function millisecondsOf(what: string, duration: Duration): number {
