@@ -24,11 +24,12 @@ export async function tryBuild({ args, out, project }: BuildContext, only: strin
   );
 }
 
-export function failOnErrors(out: Output, { diagnostics, failed }: BuildResult): void {
+export function failOnErrors(out: Output, { diagnostics, failed, blocked }: BuildResult): void {
   if (failed.length === 0) return;
   printDiagnostics(out, diagnostics);
   throw new Failure(
     `${diagnostics.length} ${diagnostics.length === 1 ? "error" : "errors"}; not built: ${failed.toSorted().join(", ")}`,
+    blocked.length > 0 ? `${blocked.toSorted().join(", ")}: only because of errors in the modules imported` : undefined,
   );
 }
 

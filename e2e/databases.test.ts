@@ -15,7 +15,7 @@ const db = database("main");
 @agent()
 export class Counter extends BaseAgent {
   async count(): Promise<Int> {
-    const rows = await step("count", () => db\`select count(*)::int from users\`);
+    const rows = await step("count", () => db\`select count(*) from users\`);
     await sleep("1ms");
     return rows[0]?.count;
   }
@@ -27,6 +27,11 @@ export class Counter extends BaseAgent {
 //ftl:verb
 export function count(request: { careless?: boolean }): Promise<Int> {
   return request.careless ? Counter.get().careless().then(() => 0) : Counter.get().count();
+}
+
+//ftl:verb
+export async function mistype(): Promise<void> {
+  await db.begin((tx) => tx\`selct 1\`);
 }
 
 //ftl:verb
@@ -66,6 +71,11 @@ describe("on a local profile", () => {
   test("an agent queries inside a step, and is told to elsewhere", async () => {
     expect(await node.call("conduit.count")).toBe(1);
     await expect(node.call("conduit.count", { careless: true })).rejects.toThrow("only inside a step");
+  });
+
+  test("the log has the place of a query that fails", async () => {
+    await expect(node.call("conduit.mistype")).rejects.toThrow("syntax error");
+    await node.logged("conduit/counter.ts:23:");
   });
 
   test("a saved migration runs; a failed or edited one is named, and the last version serves on", async () => {

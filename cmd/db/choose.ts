@@ -4,6 +4,7 @@ import { migrationsFolder } from "../../internal/artefact/manifest.ts";
 import { type DatabaseSource, migrationsAmong } from "../../internal/artefact/migrations.ts";
 import { Failure } from "../../internal/base/failure.ts";
 import { readIfPresent } from "../../internal/build/atomic.ts";
+import { Layout } from "../../internal/build/layout.ts";
 import { collectMigrations } from "../../internal/build/migrations.ts";
 import { sqlFilesOf } from "../../internal/build/module-plan.ts";
 import type { Project } from "../../internal/project/project.ts";
@@ -33,11 +34,11 @@ export interface Declared {
 
 type Choosing = Pick<Context, "out" | "project">;
 
-/** The databases that `asked` names, or all. A module that does not build has those of its last good build. */
+/** The databases that `asked` names, or all. */
 export async function chooseDatabases({ out, project }: Choosing, asked: string | undefined): Promise<Declared[]> {
   const { tryBuild, failOnErrors } = await import("../build-project.ts");
   const build = await tryBuild({ out, project, args: {} }, []);
-  const all = await declaredIn(await project());
+  const all = await declaredIn(await project(), build.failed);
   const chosen = all.filter(({ key, module }) => asked === undefined || asked === key || asked === module);
   if (chosen.length > 0) return chosen;
   failOnErrors(out, build);
@@ -70,13 +71,23 @@ export function folderOf({ dir, name }: Declared): string {
   return join(dir, migrationsFolder, name);
 }
 
-async function declaredIn(project: Project): Promise<Declared[]> {
-  const dirs = new Map((await project.modules()).map(({ name, dir }) => [name, dir]));
-  return builtSchemas(project.root).flatMap(({ module }) => {
-    const dir = dirs.get(module.name);
-    const siblings = declsOf(module, "database").map(({ name }) => name);
-    return dir
-      ? siblings.map((name) => ({ key: `${module.name}.${name}`, module: module.name, name, dir, siblings }))
-      : [];
+async function declaredIn(project: Project, unbuilt: string[]): Promise<Declared[]> {
+  const schemas = builtSchemas(project.root).map(({ module }) => module);
+  const layout = new Layout(project.root, await project.modules());
+  return [...layout.modules.values()].flatMap((source) => {
+    const { name: module, dir } = source;
+    const built = schemas.filter(({ name }) => name === module).flatMap((schema) => declsOf(schema, "database"));
+    const guessed = unbuilt.includes(module) ? layout.sourcesOf(source).flatMap(databasesNamedIn) : [];
+    const siblings = [...new Set([...built.map(({ name }) => name), ...guessed])];
+    return siblings.map((name) => ({ key: `${module}.${name}`, module, name, dir, siblings }));
   });
+}
+
+/** Code is often written before the tables that it needs, and does not build yet. */
+function databasesNamedIn(path: string): string[] {
+  const calls =
+    readIfPresent(path)
+      ?.toString()
+      .matchAll(/\bdatabase\(\s*["'`]([\w-]+)["'`]/g) ?? [];
+  return [...calls].flatMap(([, name]) => name ?? []);
 }

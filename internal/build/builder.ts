@@ -66,7 +66,7 @@ export class Builder {
     });
     // All commands first, because one may generate code that another module shares.
     for (const source of wanted) await state.runCommands(source);
-    const result: BuildResult = { modules: [], failed: [], checked: [], diagnostics: [] };
+    const result: BuildResult = { modules: [], failed: [], blocked: [], checked: [], diagnostics: [] };
     const walk: Walk = { options, result, path: [], apis: new Map(state.realms().apis), schemas: [] };
     for (const source of wanted) await this.#settle(source, walk);
     this.#apis = walk.apis;
@@ -103,6 +103,7 @@ export class Builder {
     result.diagnostics.push(...(commandFailure ? [commandFailure] : (attempt?.diagnostics ?? [])));
     if (!attempt?.built) {
       result.failed.push(name);
+      if (!commandFailure && !attempt?.diagnostics.length) result.blocked.push(name);
       return;
     }
     const published = this.#published.get(attempt) ?? this.#publish(attempt.built, apis);

@@ -116,3 +116,22 @@ test("writes the public schema after a whole build, and only then", async () => 
   await edit({ "b/b.ts": "" });
   expect(read("ftl-realm.textproto")).toContain("SecondRequest");
 });
+
+test("refuses an async call to another realm, and names the module that only waits on the error", async () => {
+  const { errors, blocked } = await start({
+    "m/m.ts": `import { callAsync } from "ftl"; import { withdraw } from "ftl/@bank/balance";
+      //ftl:verb export
+      export const later = () => callAsync(withdraw, { cents: 1 });`,
+    "n/n.ts": 'import "ftl/m";',
+  });
+  expect(errors).toEqual([expect.stringContaining("callAsync cannot call balance.withdraw@bank")]);
+  expect(blocked).toEqual(["n"]);
+});
+
+test("refuses a principal that another realm would supply", async () => {
+  const { errors } = await start({
+    "m/m.ts":
+      'import type { Principal } from "ftl";\n//ftl:verb export:realm\nexport function act(_: { as: Principal }) {}',
+  });
+  expect(errors).toEqual([expect.stringContaining("act would take a Principal from the client")]);
+});

@@ -20,6 +20,8 @@ export interface GoodModule {
 }
 
 export interface BuildResult {
+  /** Of the modules that failed, those with no error of their own. */
+  blocked: string[];
   /** All that are good now, dependencies first. */
   modules: GoodModule[];
   /** Those with errors, and those that depend on one. */

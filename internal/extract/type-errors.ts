@@ -34,7 +34,7 @@ export function typeErrors(root: string, errors: readonly ts.Diagnostic[], unres
 function hintFor(code: number, message: string): string | undefined {
   const module = /"ftl\/([\w-]+)"/.exec(message)?.[1];
   if (module && module !== "builtin" && noSuchExportCodes.includes(code)) {
-    return `${module} shares only what it exports, as with //ftl:verb export`;
+    return `${module} shares only what it exports, as with //ftl:verb export above a function, or //ftl:export above a topic`;
   }
   const realm = /"ftl\/@([\w-]+)\//.exec(message)?.[1];
   if (realm && noSuchExportCodes.includes(code)) return `if it is new, fetch it with ftl realm update ${realm}`;

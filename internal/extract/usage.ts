@@ -1,5 +1,5 @@
 import ts from "typescript";
-import type { Ref, Type, Uses } from "../../schema/model.ts";
+import { type Ref, refKey, type Type, type Uses } from "../../schema/model.ts";
 import type { AgentSource } from "./agents/agents.ts";
 import { clientCalls } from "./agents/client-calls.ts";
 import type { Resource } from "./decls/resources.ts";
@@ -83,6 +83,10 @@ function reachOf(
     if (calls || agents.some((agent) => agent.symbol === symbol)) return;
     const imported = scope.imported(symbol);
     if (imported && symbol.flags & ts.SymbolFlags.Function) reach.uses.push(["calls", imported]);
+    if (imported?.realm !== undefined && isCalledAsync(scope, node)) {
+      const message = `callAsync cannot call ${refKey(imported)}, which is in another realm`;
+      scope.report(node, message, "call it from a verb of your own, and pass that to callAsync");
+    }
     const verb = verbs.get(symbol);
     const role = verb === undefined ? "run" : roleOfVerb(scope, node);
     if (verb !== undefined && (role === "routed" || role === "either")) {
@@ -172,4 +176,11 @@ function roleOfVerb(scope: Scope, name: ts.Node): "run" | "routed" | "state" | "
   const callee = sdkCall(scope, call) ?? "";
   if (["send", "next"].includes(callee)) return "state";
   return ["call", "callAsync", "ref"].includes(callee) ? "routed" : "either";
+}
+
+function isCalledAsync(scope: Scope, name: ts.Node): boolean {
+  const node = qualified(name);
+  return (
+    ts.isCallExpression(node.parent) && node.parent.arguments[0] === node && sdkCall(scope, node.parent) === "callAsync"
+  );
 }

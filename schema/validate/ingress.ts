@@ -13,7 +13,7 @@ export function checkIngress(scope: Scope): void {
     const { name, pos, ingress = [], cors = [] } = verb;
     for (const route of ingress) checkRoute(scope, verb, route);
     checkOrigins(scope, verb, cors);
-    if (ingress.length > 0) checkNoPrincipal(scope, verb, verb.request);
+    if (ingress.length > 0 || verb.visibility === "realm") checkNoPrincipal(scope, verb, verb.request);
     if (ingress.length > 0 && verb.visibility === "private") {
       scope.report(pos, `${name} has a route, so it must be exported`);
     }

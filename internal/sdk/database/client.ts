@@ -1,6 +1,7 @@
 import postgres, { type Sql } from "postgres";
 import { dsnName } from "../../../schema/model.ts";
 import type { Host } from "../host.ts";
+import { withOrigins } from "./origins.ts";
 
 /** The members of a client that talk to the server. */
 const talking = new Set<PropertyKey>([
@@ -31,7 +32,7 @@ export function databaseClient(host: Host, name: string, camelCase: boolean): Sq
     }
     if (current?.json !== json) {
       const replaced = current?.pool;
-      current = { json, pool: connect(JSON.parse(json), key, camelCase) };
+      current = { json, pool: withOrigins(connect(JSON.parse(json), key, camelCase)) };
       void replaced?.end({ timeout: drainSeconds });
     }
     return current.pool;
@@ -61,7 +62,14 @@ function connect(url: string, key: string, camelCase: boolean): Sql {
     // Calls are waiting, so a database that is back must be noticed soon.
     backoff: (attempts) => Math.min(attempts * 0.1, 1),
     connection: { application_name: `ftl ${key}` },
+    types: { int8: { to: 20, from: [20], serialize: String, parse: parseInteger } },
     // Names of columns only: the keys inside JSON values are the user's data.
     ...(camelCase && { transform: { column: postgres.camel.column } }),
   });
+}
+
+/** Ids and counts are `bigint` in PostgreSQL, and the client would give them as text. */
+function parseInteger(text: string): number | bigint {
+  const number = Number(text);
+  return Number.isSafeInteger(number) ? number : BigInt(text);
 }

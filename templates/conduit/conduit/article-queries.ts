@@ -28,7 +28,7 @@ export function previewFor(viewer: number | null): SqlFragment {
   return db`
     slug, title, description, tag_list, created_at, updated_at, ${profileFor(viewer)} as author,
     exists (select from favorites where article_id = articles.id and user_id = ${viewer}) as favorited,
-    (select count(*)::int from favorites where article_id = articles.id) as favorites_count`;
+    (select count(*) from favorites where article_id = articles.id) as favorites_count`;
 }
 
 export async function readArticle(slug: string, viewer: number | null): Promise<ArticleResponse> {

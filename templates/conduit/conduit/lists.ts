@@ -63,7 +63,7 @@ async function page(where: SqlFragment, paging: Paging, viewer: number | null): 
   const [articles, [{ count }]] = await Promise.all([
     db<ArticlePreview[]>`
       select ${previewFor(viewer)} ${matching} order by articles.id desc limit ${Math.min(limit, 100)} offset ${offset}`,
-    db<[{ count: number }]>`select count(*)::int ${matching}`,
+    db<[{ count: number }]>`select count(*) ${matching}`,
   ]);
   return { articles, articlesCount: count };
 }
