@@ -40,6 +40,9 @@ export function refuse(): void {
 //ftl:verb export
 export const apply = (req: { fn: VerbRef<Int, Int>; to: Int }): Promise<Int> => call(req.fn, req.to);
 
+//ftl:verb export
+export const greet = (fn: VerbRef<{ name: string }, string>): Promise<string> => call(fn, { name: "Ada" });
+
 //ftl:ingress POST /apply
 export const applyPublicly = (req: { fn: VerbRef<Int, Int> }): Promise<Int> => call(req.fn, 1);
 
@@ -84,6 +87,8 @@ export const relay = () => back.boom();
 
 //ftl:verb
 export const square = (n: Int): Int => n * n;
+//ftl:verb
+export const hello = (who: { name: string }): string => "hello " + who.name;
 //ftl:verb
 export const delegate = () => back.apply({ fn: ref(square), to: 7 });
 
@@ -149,6 +154,7 @@ describe("calls between modules", () => {
 
   test("follow a reference to a private verb, if its signature fits", async () => {
     expect(await node.call("front.delegate")).toBe(49);
+    expect(await node.call("back.greet", "front.hello")).toBe("hello Ada");
     expect((await failure("back.apply", { fn: "front.caught", to: 1 })).message).toContain(
       "request.fn: expected a verb(Int) Int",
     );

@@ -1,7 +1,6 @@
-import { declsOf, type Module } from "../../schema/model.ts";
+import type { Module } from "../../schema/model.ts";
 import { typesOf, visitType } from "../../schema/walk.ts";
 import type { Log } from "../base/log.ts";
-import { signatureOf, type VerbDirectory } from "../router/protocol.ts";
 import type { Router } from "../router/router.ts";
 import { Supervisor } from "../router/supervisor.ts";
 import type { SettingValues } from "../sdk/host.ts";
@@ -100,8 +99,7 @@ export class Fleet {
 
   #sendDirectory(members: Member[]): void {
     const readers = members.filter(({ artefact }) => carriesVerbRefs(artefact));
-    const directory = readers.length > 0 ? directoryOf(modulesOf(this.#members)) : {};
-    for (const { supervisor } of readers) supervisor.setDirectory(directory);
+    for (const { supervisor } of readers) supervisor.setDirectory(modulesOf(this.#members));
   }
 }
 
@@ -117,14 +115,4 @@ function carriesVerbRefs({ schema }: Artefact): boolean {
     });
   }
   return found;
-}
-
-export function directoryOf(modules: Module[]): VerbDirectory {
-  const entries = modules.flatMap((module) =>
-    declsOf(module, "verb").map((verb) => [
-      `${module.name}.${verb.name}`,
-      { signature: signatureOf(verb), public: verb.ingress !== undefined && !verb.auth },
-    ]),
-  );
-  return Object.fromEntries(entries);
 }

@@ -1,5 +1,4 @@
-import type { Ref, Type } from "../../schema/model.ts";
-import { printType } from "../../schema/text/print-type.ts";
+import type { Module, Ref } from "../../schema/model.ts";
 import type { LogEntry } from "../base/log.ts";
 import type { JournalMark } from "../sdk/agents/protocol.ts";
 import type { Envelope } from "../sdk/envelope.ts";
@@ -21,7 +20,8 @@ export type ToRunner =
       trust?: { publicKeys: string[]; signatures: string[] } | undefined;
     }
   | { t: "settings"; settings: SettingValues }
-  | { t: "directory"; verbs: VerbDirectory }
+  /** All the realm's modules, for checking a `VerbRef`. */
+  | { t: "directory"; modules: Module[] }
   | CallMessage
   /** The next `length` calls run one after another. */
   | { t: "sequence"; length: number }
@@ -66,11 +66,4 @@ export interface ResultMessage {
   effects?: unknown;
   http?: HttpHead;
   headers?: Record<string, string>;
-}
-
-/** Every verb of the realm by `module.verb`, for checking a `VerbRef`. `public` ones have a route with no auth. */
-export type VerbDirectory = Record<string, { signature: string; public: boolean }>;
-
-export function signatureOf({ request, response }: { request: Type; response: Type }): string {
-  return printType({ kind: "verb", request, response });
 }

@@ -1,7 +1,7 @@
+import type { Module } from "../../schema/model.ts";
 import { Failure, messageOf } from "../base/failure.ts";
 import type { SettingValues } from "../sdk/host.ts";
 import type { Call, Outcome } from "./call.ts";
-import type { VerbDirectory } from "./protocol.ts";
 import { notRunning, type RunnerOptions, RunnerProcess, type TimedCall } from "./runner-process.ts";
 
 /** Calls that one module may have in hand. Beyond it, callers are told to come back. */
@@ -21,7 +21,7 @@ export class Supervisor {
   readonly started: Promise<Failure | undefined>;
   hasServed = false;
   #options: RunnerOptions;
-  #directory: VerbDirectory | undefined;
+  #directory: Module[] | undefined;
   #runner: RunnerProcess | undefined;
   readonly #isolated = new Set<RunnerProcess>();
   #restart: Timer | undefined;
@@ -67,9 +67,9 @@ export class Supervisor {
     return true;
   }
 
-  setDirectory(verbs: VerbDirectory): void {
-    this.#directory = verbs;
-    this.#runner?.send({ t: "directory", verbs });
+  setDirectory(modules: Module[]): void {
+    this.#directory = modules;
+    this.#runner?.send({ t: "directory", modules });
   }
 
   /** May be called again with a shorter grace. */
@@ -118,7 +118,7 @@ export class Supervisor {
   #spawn(): RunnerProcess | Failure {
     try {
       const runner = new RunnerProcess(this.#options);
-      if (this.#directory) runner.send({ t: "directory", verbs: this.#directory });
+      if (this.#directory) runner.send({ t: "directory", modules: this.#directory });
       return runner;
     } catch (error) {
       return new Failure(`could not be started: ${messageOf(error)}`);

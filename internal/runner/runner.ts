@@ -67,7 +67,7 @@ export class Runner {
         this.#settings = message.settings;
         break;
       case "directory":
-        this.#targets.directory = message.verbs;
+        this.#targets.learn(message.modules);
         break;
       case "load":
         void this.#load(message);

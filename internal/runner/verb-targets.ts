@@ -1,21 +1,30 @@
 import type { VerbRefHooks } from "../../schema/codec/codecs.ts";
-import { type Ref, refKey, type Type, type Verb } from "../../schema/model.ts";
-import { signatureOf, type VerbDirectory } from "../router/protocol.ts";
+import { type Module, type Ref, refKey, type Type, type Verb } from "../../schema/model.ts";
+import { readable } from "../../schema/readable.ts";
+import { printType } from "../../schema/text/print-type.ts";
+import { TypeIndex } from "../../schema/type-index.ts";
 import type { VerbTarget } from "../sdk/host.ts";
+
+type Signature = Pick<Verb, "request" | "response">;
 
 /** Knows which verb each function, import and `VerbRef` in a module stands for. */
 export class VerbTargets implements VerbRefHooks {
-  directory: VerbDirectory = {};
+  #realm = new TypeIndex([]);
   readonly #targets = new WeakMap<object, VerbTarget>();
   /** A reference made while the bundle loads cannot be resolved until its verbs are known. */
   readonly #referents = new WeakMap<object, unknown>();
 
-  /** The signatures of the verbs of other realms that the module was built against. */
-  readonly #external = new Map<string, string>();
+  /** The verbs of other realms that the module was built against. */
+  readonly #external = new Map<string, Verb>();
 
-  register(value: object, ref: Ref, { request, response }: Verb): void {
+  learn(modules: Module[]): void {
+    this.#realm = new TypeIndex(modules);
+  }
+
+  register(value: object, ref: Ref, verb: Verb): void {
+    const { request, response } = verb;
     this.#targets.set(value, { ref, request, response, delegated: false });
-    if (ref.realm !== undefined) this.#external.set(refKey(ref), signatureOf({ request, response }));
+    if (ref.realm !== undefined) this.#external.set(refKey(ref), verb);
   }
 
   of(value: unknown): VerbTarget {
@@ -45,14 +54,14 @@ export class VerbTargets implements VerbRefHooks {
 
   decode(ref: Ref, type: Type & { kind: "verb" }, http: boolean): unknown {
     const key = refKey(ref);
-    const signature = this.#external.get(key);
-    const own = Object.hasOwn(this.directory, key) ? this.directory[key] : undefined;
-    const listed = signature === undefined ? own : { signature, public: false };
-    // One answer for both, so that the public cannot probe for private verbs.
-    if (!listed || (http && !listed.public))
+    const verb = this.#external.get(key) ?? this.#realm.decl(ref);
+    // One answer for all, so that the public cannot probe for private verbs.
+    if (verb?.kind !== "verb" || (http && (ref.realm !== undefined || !verb.ingress || verb.auth))) {
       throw new Error(`there is no verb ${key}${http ? " with an open route" : ""}`);
-    const expected = signatureOf(type);
-    if (listed.signature !== expected) throw new Error(`expected a ${expected}, but ${key} is a ${listed.signature}`);
+    }
+    const [expected, actual] = [signatureOf(type), signatureOf(verb)];
+    if (expected !== actual && !this.#fits(verb, type))
+      throw new Error(`expected a ${expected}, but ${key} is a ${actual}`);
     const reference = Object.freeze({ ...ref });
     this.#targets.set(reference, { ref, request: type.request, response: type.response, delegated: true });
     return reference;
@@ -61,4 +70,21 @@ export class VerbTargets implements VerbRefHooks {
   encode(value: unknown): Ref {
     return this.of(value).ref;
   }
+
+  /** Types of other names will do, as they do for TypeScript, if each side can read what the other writes. */
+  #fits(verb: Verb, wanted: Signature): boolean {
+    const index = this.#realm;
+    const reads = (written: Type, reader: Type, strict?: boolean): boolean =>
+      readable({ type: written, index }, { type: reader, index }, { strict }).length === 0;
+    try {
+      return reads(wanted.request, verb.request, verb.strict) && reads(verb.response, wanted.response);
+    } catch {
+      // A type that this realm does not have.
+      return false;
+    }
+  }
+}
+
+function signatureOf({ request, response }: Signature): string {
+  return printType({ kind: "verb", request, response });
 }

@@ -2,6 +2,7 @@ import type { Codecs } from "../../schema/codec/codecs.ts";
 import type { Agent, Module, Ref, Type } from "../../schema/model.ts";
 import type { AgentRequests } from "./agents/protocol.ts";
 import type { Webhook } from "./api/agents.ts";
+import type { Held } from "./api/durable.ts";
 import type { Envelope } from "./envelope.ts";
 
 /** What the SDK needs from the process that hosts a module. */
@@ -38,7 +39,17 @@ export interface NodeReply {
   headers?: Record<string, string>;
 }
 
+export interface Taken {
+  held: Held;
+  /** A rate has nothing to give back. */
+  isRate: boolean;
+}
+
+/** Asks the node for a lease or a quota, for the holder `id`. */
+export type Take = (id: string) => Promise<Taken>;
+
 export interface Journal {
+  hold(what: string, take: Take): Promise<Held>;
   sleep(ms: number): Promise<void>;
   step(name: string, work: () => unknown): Promise<unknown>;
   createWebhook(type: Type | undefined): Promise<Webhook<unknown>>;

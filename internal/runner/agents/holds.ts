@@ -1,7 +1,7 @@
 import { FtlError } from "../../../schema/errors.ts";
 import type { Held } from "../../sdk/api/durable.ts";
-import { heldUntil, type Take, type Taken } from "../../sdk/durable/held.ts";
-import type { Host } from "../../sdk/host.ts";
+import { heldUntil } from "../../sdk/durable/held.ts";
+import type { Host, Take, Taken } from "../../sdk/host.ts";
 import type { Execution } from "./execution.ts";
 
 const retryMs = 200;

@@ -2,10 +2,9 @@ import { formatDuration } from "../../../schema/duration.ts";
 import { FtlError } from "../../../schema/errors.ts";
 import { refKey } from "../../../schema/model.ts";
 import type { AgentRequests, Payload } from "../../sdk/agents/protocol.ts";
-import type { HoldingJournal } from "../../sdk/durable/held.ts";
 import type { Requests } from "../../sdk/durable/protocol.ts";
 import { millisecondsOf } from "../../sdk/durable/request.ts";
-import type { Host, NodeReply } from "../../sdk/host.ts";
+import type { Host, Journal, NodeReply } from "../../sdk/host.ts";
 import type { NodeLink } from "../node-link.ts";
 import type { Execution } from "./execution.ts";
 import { journalledHold } from "./holds.ts";
@@ -14,7 +13,7 @@ import { fromSaved, toSaved } from "./saved-value.ts";
 // The texts that name operations are stored in journals, and compared on replay: never reword one.
 
 /** The operations that exist for agents. */
-export function journalOf(execution: Execution, host: Host): HoldingJournal {
+export function journalOf(execution: Execution, host: Host): Journal {
   /** A wait counts from a journalled moment, so that no restart makes it longer. */
   async function deadline(what: string, ms: number): Promise<number> {
     await execution.perform(`start ${what}`, { kind: "send", service: "agent.record", args: {}, body: "{}" });

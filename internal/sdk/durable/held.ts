@@ -1,23 +1,10 @@
 import { FtlError } from "../../../schema/errors.ts";
 import type { Duration, Held } from "../api/durable.ts";
-import type { Host, Journal } from "../host.ts";
+import type { Host, Take, Taken } from "../host.ts";
 import { ask, millisecondsOf } from "./request.ts";
 
 const minTtlMs = 100;
 const maxTtlMs = 86_400_000;
-
-export interface Taken {
-  held: Held;
-  /** A rate has nothing to give back. */
-  isRate: boolean;
-}
-
-/** Asks the node for a lease or a quota, for the holder `id`. */
-export type Take = (id: string) => Promise<Taken>;
-
-export interface HoldingJournal extends Journal {
-  hold(what: string, take: Take): Promise<Held>;
-}
 
 export async function takeLease(host: Host, key: string, ttl: Duration = "8s"): Promise<Held> {
   const ttlMs = millisecondsOf("the lease's ttl", ttl);
@@ -41,7 +28,7 @@ export function takeQuota(host: Host, name: string): Promise<Held> {
 
 /** `what` is stored in journals, and compared on replay. */
 async function hold(host: Host, what: string, take: Take): Promise<Held> {
-  const journal = host.journal() as HoldingJournal | undefined;
+  const journal = host.journal();
   return journal ? journal.hold(what, take) : (await take(Bun.randomUUIDv7())).held;
 }
 

@@ -2,7 +2,6 @@ import { FtlError } from "../../../schema/errors.ts";
 import { declsOf, type Module, type Realm, refKey } from "../../../schema/model.ts";
 import { schemaFile } from "../../artefact/manifest.ts";
 import type { Log } from "../../base/log.ts";
-import { directoryOf } from "../../controller/fleet.ts";
 import { ModuleSettings } from "../../controller/module-settings.ts";
 import type { Invoke } from "../../router/call.ts";
 import { handlerFor } from "../../runner/handler.ts";
@@ -66,7 +65,7 @@ export async function hostModules(plan: Plan, { session, log, api }: Hooks): Pro
     Promise.all(plan.modules.map(async (planned) => ({ ...planned, runner: await start(planned) }))),
   ]);
   const runners = hosted.map(({ runner }) => runner);
-  targets.directory = directoryOf(runners.map(({ host }) => host.module));
+  targets.learn(runners.map(({ host }) => host.module));
   const realms: Realm[] = JSON.parse(tester.files.text(schemaFile)).realms;
   standInForRealms(tester, realms, bindings);
 
