@@ -23,7 +23,7 @@ const text = (length) => "x".repeat(length);
 const nested = (depth) => JSON.parse("[".repeat(depth) + "]".repeat(depth));
 const fields = (bytes) => saveFields({ a: text(bytes - saveFields({ a: "" }, "A").length) }, "A");
 const maxBody = (bytes) => nodeOptions(parseFlags([`--ingress-max-body=${bytes}`], nodeArgs, {}));
-const lease = async (ms) => (await takeLease({ request: async () => ({}) }, "k", ms)).release();
+const lease = async (ms) => (await takeLease({ request: async () => ({}), journal() {} }, "k", ms)).release();
 
 function header(length) {
   const problem = headerProblem("h", text(length));

@@ -1,23 +1,39 @@
-// `npm test`: builds the binary once, outside the checkout, and runs the test files side by side against it.
-import { mkdtempSync, rmSync } from "node:fs";
-import { availableParallelism, tmpdir } from "node:os";
+// `npm test`: builds the binary and starts PostgreSQL once, and runs the test files side by side against them.
+import { availableParallelism } from "node:os";
 import { join } from "node:path";
+import { endRun } from "../fixtures/support/cleanup.ts";
+import { tempDir } from "../fixtures/support/files.ts";
+import { embeddedServer } from "../fixtures/support/postgres.ts";
 
 const root = join(import.meta.dir, "..");
-const dir = mkdtempSync(join(tmpdir(), "ftl-binary-"));
-const binary = join(dir, "ftl");
+const binary = join(tempDir(), "ftl");
 
-function bun(...args: string[]): Promise<number> {
-  const env = { ...process.env, FTL_TEST_BINARY: binary };
-  return Bun.spawn([process.execPath, ...args], { cwd: root, env, stdio: ["ignore", "inherit", "inherit"] }).exited;
+function bun(args: string[], env: Record<string, string> = {}): Promise<number> {
+  const options = { cwd: root, env: { ...process.env, ...env } };
+  return Bun.spawn([process.execPath, ...args], { ...options, stdio: ["ignore", "inherit", "inherit"] }).exited;
 }
 
-// One more than the cores, because many tests spend their time waiting on a lease or a timer.
-const workers = Math.min(availableParallelism() + 1, 8);
+async function run(): Promise<number> {
+  const built = bun(["build.ts", "--out", binary]);
+  // As under `bun test`, which the server goes by. Only now, because a build would take the value in.
+  process.env.NODE_ENV = "test";
+  const database = process.env.FTL_TEST_DATABASE ?? (await (await embeddedServer()).freshDatabase());
+  // More workers than cores, because many tests spend their time waiting on a lease or a timer.
+  const parallel = [`--parallel=${Math.min(availableParallelism() + 2, 8)}`, "--no-isolate"];
+  const slowestFirst = "--timings=scripts/test-timings.json";
+  return (
+    (await built) ||
+    bun(["test", ...parallel, slowestFirst, "--timeout=120000", ...process.argv.slice(2)], {
+      FTL_TEST_BINARY: binary,
+      FTL_TEST_DATABASE: database,
+      // Processes here are short-lived: the top tier of the JIT would take a quarter of their time and never repay it.
+      BUN_JSC_useFTLJIT: "0",
+    })
+  );
+}
+
 try {
-  process.exitCode =
-    (await bun("build.ts", "--out", binary)) ||
-    (await bun("test", `--parallel=${workers}`, "--timeout=90000", ...process.argv.slice(2)));
+  process.exitCode = await run();
 } finally {
-  rmSync(dir, { recursive: true, force: true });
+  await endRun();
 }

@@ -40,7 +40,7 @@ test("a token goes only to the user's config folder, and leaves with its profile
   ]);
   await owner.ok(words("profile config prod set-token"), { stdin: "renewed\n" });
   expect(JSON.parse(readFileSync(file, "utf8")).token).toBe("renewed");
-  expect((await owner.run(words("config list"))).stderr).toContain("in the cluster at https://ftl.test");
+  expect(await owner.ok(words("profile token"))).toBe("renewed\n");
   expect((await owner.run(words("profile delete prod"))).stderr).toContain("pass --yes");
   await owner.ok(words("profile delete prod --yes"));
   expect(readdirSync(tokens)).toEqual([]);

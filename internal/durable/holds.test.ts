@@ -26,8 +26,8 @@ describe.each(storeKinds)("across two nodes on %s", (kind) => {
   test("a lease has one holder, until it is released, its runner exits or it runs out", async () => {
     const store = await freshStore(kind);
     const [a, b] = [await node(store, { clock: undefined }), await node(store, { clock: undefined })];
-    expect(await outcomes([a.lease("1"), b.lease("1"), a.lease("2")])).toEqual(["aborted", "aborted", "held"]);
-    await Promise.all([a.release("1"), b.release("1")]);
+    expect(await outcomes([a.lease("0"), b.lease("1"), a.lease("2")])).toEqual(["aborted", "aborted", "held"]);
+    await Promise.all([a.release("0"), b.release("1"), a.release("2")]);
 
     const runner = new AbortController();
     await a.lease("3", 60_000, { runnerGone: runner.signal });
