@@ -93,6 +93,8 @@ export function startDevLoop({ project, presets, node, ...listener }: DevOptions
     } catch (error) {
       await fallBack(error, state);
     }
+    if (build.blocked.length > 0)
+      log({ level: "warn", message: `${build.blocked.join(", ")}: not built until the imported modules are` });
     refused = state.broken.length > build.failed.length ? () => attempt(build, names, true) : undefined;
     const isNews = state.deployed?.started.length || !Bun.deepEquals(state.problems, shown.problems);
     if (!again || isNews) report(state);

@@ -1,5 +1,6 @@
-import { boundsOf, type Mailbox, type MailboxStore, type Message, type Writes } from "../mailboxes.ts";
+import { boundsOf, type Mailbox, type MailboxStore, type Message, type Scope, type Writes } from "../mailboxes.ts";
 import type { Connection, Step, Value } from "./connection.ts";
+import { RecentMailboxes } from "./recent-mailboxes.ts";
 
 const select = `select name, queue, source, head, cursor, due_at as dueAt, owner, status, trouble, state,
                 updated_at as updatedAt, expires_at as expiresAt from mailboxes`;
@@ -8,18 +9,35 @@ const messages = "select log, seq, verb, body, request_id as requestId, envelope
 const inRange = "log = ?1 and seq > ?2 and seq <= ?3";
 
 export function sqliteMailboxes(db: Connection): MailboxStore {
+  const recent = new RecentMailboxes();
+
+  async function lock({ sources, names, due, now }: Scope): Promise<Mailbox[]> {
+    const known = sources.length + due.length === 0 && recent.find(names);
+    if (known) return known;
+    const rows = await db.read<Mailbox>([
+      { sql: named, each: [[JSON.stringify([...sources, ...names])]] },
+      { sql: `${select} where source = ?`, each: sources.map((source) => [source]) },
+      {
+        sql: `${select} where queue = ? and due_at <= ? and owner is null order by due_at limit ?`,
+        each: due.map(({ queue, limit }) => [queue, now, limit]),
+      },
+    ]);
+    return rows.flat();
+  }
+
   return {
-    transact: ({ sources, names, due, now }, decide) =>
+    transact: (scope, decide) =>
       db.inTurn(async () => {
-        const locked = await db.read<Mailbox>([
-          { sql: named, each: [[JSON.stringify([...sources, ...names])]] },
-          { sql: `${select} where source = ?`, each: sources.map((source) => [source]) },
-          {
-            sql: `${select} where queue = ? and due_at <= ? and owner is null order by due_at limit ?`,
-            each: due.map(({ queue, limit }) => [queue, now, limit]),
-          },
-        ]);
-        await db.write(stepsOf(decide(locked.flat(), now)));
+        const locked = await lock(scope);
+        const indexed = new Map(locked.map((mailbox) => [mailbox.name, indexedOf(mailbox)]));
+        const writes = decide(locked, scope.now);
+        try {
+          await db.write(stepsOf(writes, indexed));
+        } catch (error) {
+          recent.clear();
+          throw error;
+        }
+        recent.apply(writes);
       }),
 
     read: (ranges, maxBytes) =>
@@ -75,7 +93,11 @@ export function sqliteMailboxes(db: Connection): MailboxStore {
       return row?.seq ?? undefined;
     },
 
-    clear: () => db.inTurn(() => db.script("delete from mailboxes; delete from messages;")),
+    clear: () =>
+      db.inTurn(() => {
+        recent.clear();
+        return db.script("delete from mailboxes; delete from messages;");
+      }),
 
     // There is no other node.
     announce() {},
@@ -83,7 +105,12 @@ export function sqliteMailboxes(db: Connection): MailboxStore {
   };
 }
 
-function stepsOf({ created, updated, removed, appended, trimmed }: Writes): Step[] {
+/** `indexed` has what each locked mailbox held in its indexed columns. */
+function stepsOf({ created, updated, removed, appended, trimmed }: Writes, indexed: Map<string, string>): Step[] {
+  // SQLite rewrites the index entries of every column that an update names, changed or not.
+  const { moved = [], inPlace = [] } = Object.groupBy(updated, (box) =>
+    indexed.get(box.name) === indexedOf(box) ? "inPlace" : "moved",
+  );
   const gone = removed.map((name) => [name]);
   return [
     { sql: "delete from mailboxes where name = ?", each: gone },
@@ -96,7 +123,11 @@ function stepsOf({ created, updated, removed, appended, trimmed }: Writes): Step
     {
       sql: `update mailboxes set head = ?, cursor = ?, due_at = ?, owner = ?, status = ?, trouble = ?, state = ?,
             updated_at = ?, expires_at = ? where name = ?`,
-      each: updated.map((box) => [...changeable(box), box.name]),
+      each: moved.map((box) => [...changeable(box), box.name]),
+    },
+    {
+      sql: "update mailboxes set head = ?, cursor = ?, trouble = ?, state = ?, updated_at = ? where name = ?",
+      each: inPlace.map((box) => [box.head, box.cursor, box.trouble, box.state, box.updatedAt, box.name]),
     },
     {
       sql: "insert into messages (log, seq, verb, request_id, at, envelope, body) values (?, ?, ?, ?, ?, ?, ?)",
@@ -107,6 +138,10 @@ function stepsOf({ created, updated, removed, appended, trimmed }: Writes): Step
       each: trimmed.map(({ log, after, through }) => [log, after, through]),
     },
   ];
+}
+
+function indexedOf({ dueAt, owner, status, expiresAt }: Mailbox): string {
+  return `${dueAt} ${owner} ${status} ${expiresAt}`;
 }
 
 function changeable(box: Mailbox): Value[] {
