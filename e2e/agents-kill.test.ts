@@ -46,6 +46,8 @@ async function client(cluster, name) {
       echo,
       count: await until(() => okJson(anyNode().fetch(`/counters/${key}`, init))),
     });
+    // At a pace that leaves a new node time to start.
+    await Bun.sleep(15);
   }
 }
 

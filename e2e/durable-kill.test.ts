@@ -52,11 +52,12 @@ export async function handle(tick: Tick): Promise<void> {
 async function client(cluster, verb, key) {
   const replies = [];
   while (!cluster.done) {
-    try {
-      replies.push(await cluster.node.call(verb, { key, n: replies.length }));
-    } catch {
-      await Bun.sleep(10);
-    }
+    await cluster.node.call(verb, { key, n: replies.length }).then(
+      (reply) => replies.push(reply),
+      () => {},
+    );
+    // At a pace that leaves the node time to start its runners.
+    await Bun.sleep(15);
   }
   return { key, replies };
 }

@@ -1,16 +1,26 @@
 // `npm test`: builds the binary and starts PostgreSQL once, and runs the test files side by side against them.
+import { readFileSync, statfsSync } from "node:fs";
 import { availableParallelism } from "node:os";
 import { join } from "node:path";
 import { endRun } from "../fixtures/support/cleanup.ts";
 import { tempDir } from "../fixtures/support/files.ts";
 import { embeddedServer } from "../fixtures/support/postgres.ts";
 
+if (!process.env.TMPDIR && hasRoomInMemory()) process.env.TMPDIR = "/dev/shm";
 const root = join(import.meta.dir, "..");
 const binary = join(tempDir(), "ftl");
 
 function bun(args: string[], env: Record<string, string> = {}): Promise<number> {
   const options = { cwd: root, env: { ...process.env, ...env } };
   return Bun.spawn([process.execPath, ...args], { ...options, stdio: ["ignore", "inherit", "inherit"] }).exited;
+}
+
+/** Tests write many short-lived projects and stores, and run programs from among them. */
+function hasRoomInMemory(): boolean {
+  const mount = process.platform === "linux" && /^\S+ \/dev\/shm .*/m.exec(readFileSync("/proc/mounts", "utf8"))?.[0];
+  if (!mount || mount.includes("noexec")) return false;
+  const { bavail, bsize } = statfsSync("/dev/shm");
+  return bavail * bsize > 6 * 2 ** 30;
 }
 
 async function run(): Promise<number> {
