@@ -1,7 +1,7 @@
 import { messageOf } from "../base/failure.ts";
 import type { Log } from "../base/log.ts";
 
-const pollMs = 500;
+const pollMs = 1000;
 
 export interface ClusterWatchOptions {
   followRelease(): Promise<void>;
