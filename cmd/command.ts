@@ -1,8 +1,10 @@
 import type { Project } from "../internal/project/project.ts";
 import type { Output } from "./output.ts";
 
-export type Arg = { description: string } & (
-  /** `surplus` is advice for one who types more arguments than the command takes. */
+export type Arg = {
+  description: string;
+} & /** `surplus` is advice for one who types more arguments than the command takes. */
+(
   | { type: "positional"; optional?: true; surplus?: string }
   /** All remaining positionals. */
   | { type: "rest" }
