@@ -1,10 +1,8 @@
 import type { Project } from "../internal/project/project.ts";
 import type { Output } from "./output.ts";
 
-export type Arg = {
-  description: string;
-} & /** `surplus` is advice for one who types more arguments than the command takes. */
-(
+/** A positional's `surplus` is advice for one who types more arguments than the command takes. */
+export type Arg = { description: string } & (
   | { type: "positional"; optional?: true; surplus?: string }
   /** All remaining positionals. */
   | { type: "rest" }
