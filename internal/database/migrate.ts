@@ -107,7 +107,12 @@ async function run(sql: ISql, migration: Migration, key: string): Promise<void> 
 }
 
 async function hasHistory(sql: ISql): Promise<boolean> {
-  const [table] = await sql`select to_regclass(${historyTable}) is not null as found`;
+  // Not to_regclass: it answers from the session's cache, which may miss a table that another has just made.
+  const [table] = await sql`
+    select exists (
+      select from pg_class join pg_namespace on pg_namespace.oid = relnamespace
+      where relname = ${historyTable} and nspname = any(current_schemas(false))
+    ) as found`;
   return table?.found;
 }
 
