@@ -1,6 +1,7 @@
-import { mkdirSync, readFileSync, renameSync, rmSync, writeFileSync } from "node:fs";
-import { dirname, join } from "node:path";
+import { readFileSync, rmSync } from "node:fs";
+import { join } from "node:path";
 import { systemCode } from "./failure.ts";
+import { replaceFile } from "./write-file.ts";
 
 /** How commands find the node that runs in a project, on whatever port. */
 export interface NodeFile {
@@ -11,11 +12,8 @@ export interface NodeFile {
 }
 
 export function writeNodeFile(root: string, urls: { endpoint: string; ingress: string }): void {
-  const file = nodeFilePath(root);
   const content: NodeFile = { version: 1, pid: process.pid, ...urls };
-  mkdirSync(dirname(file), { recursive: true });
-  writeFileSync(`${file}.${process.pid}`, JSON.stringify(content));
-  renameSync(`${file}.${process.pid}`, file);
+  replaceFile(nodeFilePath(root), JSON.stringify(content), { unlocked: true });
 }
 
 export function removeNodeFile(root: string): void {

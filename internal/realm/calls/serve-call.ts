@@ -6,6 +6,7 @@ import {
   CallRequestSchema,
   CallResponseSchema,
 } from "../../../schema/proto/xyz/block/ftl/v1/verb_pb.ts";
+import { bearerToken } from "../../auth/credentials.ts";
 import type { BodyBudget } from "../../ingress/body-budget.ts";
 import { Refusal } from "../../ingress/exchange.ts";
 import type { Outcome } from "../../router/call.ts";
@@ -71,7 +72,7 @@ export async function serveCall(
 
 /** Empty if there is none. */
 export function sentToken(request: Request): string {
-  return /^Bearer +(\S+)$/i.exec(request.headers.get("authorization") ?? "")?.[1] ?? "";
+  return bearerToken(request.headers.get("authorization")) ?? "";
 }
 
 /** A Connect error: the call was not taken. A verb's own failure is part of a `CallResponse`. */
