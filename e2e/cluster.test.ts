@@ -1,134 +1,147 @@
-import { expect, test } from "bun:test";
-import { readFileSync } from "node:fs";
+// The signed shop on three nodes. Each test leaves the cluster as the next expects it.
+// That no fault loses or reorders work is shown by faults/trial.test.ts.
+import { afterAll, beforeAll, expect, test } from "bun:test";
+import { cpSync, readFileSync } from "node:fs";
 import { join } from "node:path";
+import { agentsOn } from "../fixtures/support/agents.ts";
+import { user } from "../fixtures/support/binary.ts";
 import { startServer, useRemote } from "../fixtures/support/cluster.ts";
+import { diary } from "../fixtures/support/diary.ts";
 import { tempDir, writeFiles } from "../fixtures/support/files.ts";
 import { okJson, underLoad } from "../fixtures/support/load.ts";
 import { newProject } from "../fixtures/support/node.ts";
-import { embeddedServer, freshDatabase, query } from "../fixtures/support/postgres.ts";
+import { freshDatabase } from "../fixtures/support/postgres.ts";
 import { until } from "../fixtures/support/wait.ts";
 
-// It writes to a file, not to the log, so that a node's death loses none of the record.
-const audit = (file) => `import { appendFileSync } from "node:fs";
-import { config, subscription } from "ftl";
+const audit = `import { callAsync, config, subscription } from "ftl";
 import * as orders from "ftl/orders";
-
+import { note, noted } from "../lib/diary";
 const label = config<string>("label", { default: "none" });
 subscription(orders.placed, "ledger", { from: "beginning" });
-
 //ftl:subscribe ledger
-export function record(order: orders.Order): void {
-  appendFileSync(${JSON.stringify(file)}, "order " + order.id + "\\n");
-}
-
+export function record(order: orders.Order): void { note("order", order.id); }
 //ftl:cron 1s
-export function tick(): void {
-  appendFileSync(${JSON.stringify(file)}, "tick " + Date.now() + "\\n");
-}
-
+export function tick(): void { note("tick", Math.floor(Date.now() / 1000)); }
 //ftl:ingress GET /label
 export const current = () => label.get();
-`;
+//ftl:ingress POST /jobs/{name}
+export async function enqueue({ name }: { name: string }): Promise<string> { return callAsync(job, name); }
+//ftl:verb
+export async function job(name: string): Promise<void> {
+  note(name, Date.now());
+  if (noted(name) === 1) await Bun.sleep(600_000);
+}`;
 
-test("three nodes serve the signed shop through a redeploy, a kill, a pause and a database restart", async () => {
-  const ledger = join(tempDir({ ledger: "" }), "ledger");
-  const entries = (kind) =>
-    [...readFileSync(ledger, "utf8").matchAll(new RegExp(`^${kind} (.*)`, "gm"))].map(([, value]) => value);
+const notes = diary();
+const basket = { email: "ada@example.com", items: [{ sku: "mug", quantity: 1 }] };
+const payer = { customer: "ada", email: basket.email };
+let first;
+let second;
+let nodes;
+let checkout;
+
+beforeAll(async () => {
   const key = join(tempDir(), "ci");
-  const owner = await newProject(
-    { "audit/audit.ts": audit(ledger) },
-    { template: "shop", env: { FTL_INTEGRITY_PRIVATE_KEY_PATH: `${key}.key` } },
-  );
-  await owner.ok(["integrity", "keygen", key]);
-  const [postgres] = await Promise.all([embeddedServer(), owner.ok(["build"])]);
+  const signing = { FTL_INTEGRITY_PRIVATE_KEY_PATH: `${key}.key` };
+  first = await newProject({ "audit/audit.ts": audit, ...notes.files }, { template: "shop", env: signing });
+  await first.ok(["integrity", "keygen", key]);
   const env = {
-    FTL_DATABASE: await postgres.freshDatabase(),
+    FTL_DATABASE: await freshDatabase(),
     FTL_CLUSTER_KEY: "a cluster key of thirty-two characters",
     FTL_INTEGRITY_PUBLIC_KEY_PATH: `${key}.pub`,
   };
-  const nodes = await Promise.all([1, 2, 3].map(() => startServer({ env })));
-  const [survivor, killed, paused] = nodes;
-  const onAll = (probe) => Promise.all(nodes.map((node) => until(() => probe(node))));
-  const basket = { email: "ada@example.com", items: [{ sku: "mug", quantity: 1 }] };
-  const total = async (node) => (await okJson(node.post("/quotes", basket))).total;
+  nodes = await Promise.all([1, 2, 3].map(() => startServer({ env, shared: true })));
+  await first.ok(["build"]);
+  await useRemote(first, nodes[0]);
 
-  await useRemote(owner, survivor);
-  await owner.ok(["deploy", "--no-build"]);
-  await owner.ok(["config", "set", "audit.label", "live"]);
+  second = user(tempDir(), { home: first.home, env: signing });
+  cpSync(first.cwd, second.cwd, { recursive: true });
+  const edited = (path, from, to) => ({ [path]: readFileSync(join(first.cwd, path), "utf8").replace(from, to) });
+  writeFiles(second.cwd, {
+    ...edited("catalog/products.ts", "1400", "1500"),
+    ...edited("orders/checkout.ts", "const cart =", 'if (customer) return "declined";\n    const cart ='),
+  });
+  await second.ok(["build"]);
+  await useRemote(second, nodes[1], "other");
+});
+
+afterAll(() => Promise.all(nodes.map((node) => node.kill())));
+
+const onAll = (probe) => Promise.all(nodes.map((node) => until(() => probe(node))));
+const total = async (node) => (await okJson(node.post("/quotes", basket))).total;
+const deploy = (owner) => owner.ok(["deploy", "--no-build"]);
+
+test("of two deploys at once through two nodes, each applies whole", async () => {
+  await Promise.all([first, second].map(deploy));
+  const history = await first.json(["deployments"]);
+  const replaced = history.filter(({ active }) => !active).map(({ module }) => module);
+  expect(replaced).toEqual(expect.arrayContaining(["catalog", "orders"]));
+  await until(async () => new Set(await onAll(total)).size === 1);
+  // The versions differ in two modules, so a mix of them would differ from the first in one.
+  const { started } = await first.json(["deploy", "--no-build"]);
+  expect([0, 2]).toContain(started.length);
+  await onAll(async (node) => (await total(node)) === 1890);
+});
+
+test("a value that is set through one node reaches them all, and needs the cluster key", async () => {
+  await first.ok(["config", "set", "audit.label", "live"]);
   await onAll(async (node) => (await okJson(node.fetch("/label"))) === "live");
 
-  const products = "catalog/products.ts";
-  writeFiles(owner.cwd, { [products]: readFileSync(join(owner.cwd, products), "utf8").replace("1400", "1500") });
-  await owner.ok(["build"]);
+  await useRemote(first, await startServer({ env: { FTL_DATABASE: await freshDatabase() } }), "keyless");
+  expect((await first.run(["config", "set", "x", "1"])).stderr).toContain("set FTL_CLUSTER_KEY on every node");
+});
 
+test("a redeploy under load reaches every node, fails no request, and repeats no tick", async () => {
+  const suspending = nodes[1];
+  await okJson(suspending.post("/carts/ada/items", { sku: "mug", quantity: 2 }));
+  const init = { method: "POST", body: JSON.stringify(payer), headers: { prefer: "respond-async" } };
+  checkout = (await suspending.fetch("/checkouts/7/pay", init)).headers.get("location");
+  await agentsOn(suspending).reaches("suspended", "orders.Checkout", "7");
+
+  const ticked = notes.read("tick").length;
   const acknowledged = [];
-  let reachable = nodes;
   let turn = 0;
-  const order = async () => {
-    const { ingress } = reachable[turn++ % reachable.length];
-    // A shopper's pace, which leaves the two cores to the cluster.
+  async function order() {
+    // A shopper's pace, which leaves the processor to the cluster.
     await Bun.sleep(40);
-    const init = { method: "POST", body: JSON.stringify(basket), signal: AbortSignal.timeout(20_000) };
-    acknowledged.push((await okJson(fetch(`${ingress}/orders`, init))).id);
-  };
-  const more = (count, target = acknowledged.length + count) => until(() => acknowledged.length >= target);
-
-  let stop = underLoad(order, { callers: 4 });
-  await owner.ok(["deploy", "--no-build"]);
+    acknowledged.push((await okJson(nodes[turn++ % nodes.length].post("/orders", basket))).id);
+  }
+  const stop = underLoad(order, { callers: 3 });
+  await deploy(second);
   await onAll(async (node) => (await total(node)) === 1990);
-  await until(() => entries("tick").length >= 4);
   expect((await stop()).failures).toEqual([]);
+  await until(() => new Set(acknowledged).isSubsetOf(new Set(notes.read("order"))), "every order's event");
+  await until(async () => (await okJson(nodes[2].fetch(`/orders/${acknowledged.at(-1)}`))).payment === "paid");
+
   // With no fault a tick is delivered once, so more runs than seconds would mean that two nodes scheduled one.
-  const ticks = entries("tick").map((time) => Math.floor(Number(time) / 1000));
+  const ticks = (await notes.wait("tick", ticked + 4)).slice(ticked);
   expect(ticks.length).toBeLessThanOrEqual(Math.max(...ticks) - Math.min(...ticks) + 2);
+});
 
-  stop = underLoad(() => order().catch(() => {}), { callers: 4 });
-  await more(10);
-  await killed.kill();
+test("the work of a killed node and of a paused one moves within 10 s, and uses no attempt", async () => {
+  const [, killed, paused] = nodes;
+  // Work starts on the node that stored it.
+  await Promise.all([okJson(killed.post("/jobs/killed", {})), okJson(paused.post("/jobs/paused", {}))]);
+  await Promise.all([notes.wait("killed"), notes.wait("paused")]);
   process.kill(paused.pid, "SIGSTOP");
-  reachable = [survivor];
-  const sessions = () => query(env.FTL_DATABASE, "select id from ftl_sessions where expires_at > now()");
-  await until(async () => (await sessions()).length === 1, "the leases to run out");
-  await more(10);
+  await killed.kill();
+  const lostAt = Date.now();
+  for (const job of ["killed", "paused"]) expect((await notes.wait(job, 2))[1] - lostAt).toBeWithin(0, 10_000);
   process.kill(paused.pid, "SIGCONT");
-  reachable = [survivor, paused];
-  await more(10);
-  await postgres.stop();
-  await postgres.start();
-  await more(20);
-  await stop();
+  await until(() => okJson(paused.post("/orders", basket)));
+});
 
-  const ticked = entries("tick").length;
-  await until(() => new Set(acknowledged).isSubsetOf(new Set(entries("order"))), "every acknowledged order's event");
-  for (const id of acknowledged)
-    await until(async () => (await okJson(paused.fetch(`/orders/${id}`))).payment === "paid");
-  await until(() => entries("tick").length > ticked);
-  // Each of the three faults may cut one delivery off, which is then made again.
-  const all = entries("tick").map((time) => Math.floor(Number(time) / 1000));
-  expect(all.length - new Set(all).size).toBeLessThanOrEqual(3 + 3);
-}, 120_000);
+test("a checkout outlives the redeploy and its node, and ends on the code that began it", async () => {
+  const [node] = nodes;
+  const pathOf = (url) => new URL(url, node.ingress).pathname;
+  const poll = () => node.fetch(pathOf(checkout));
+  expect([await okJson(node.post("/checkouts/8/pay", payer)), (await poll()).status]).toEqual(["declined", 202]);
 
-test("of two deploys at once, each applies whole", async () => {
-  const versioned = (version) =>
-    Object.fromEntries(
-      ["a", "b"].map((name) => [`${name}/v.ts`, `//ftl:ingress GET /${name}\nexport const v = () => ${version};\n`]),
-    );
-  const env = { FTL_DATABASE: await freshDatabase() };
-  const teams = await Promise.all(
-    [1, 2].map(async (version) => {
-      const [owner, node] = await Promise.all([newProject(versioned(version)), startServer({ env })]);
-      await Promise.all([owner.ok(["build"]), useRemote(owner, node)]);
-      return { owner, node };
-    }),
-  );
-  await Promise.all(teams.map(({ owner }) => owner.ok(["deploy", "--no-build"])));
-  const history = await teams[0].owner.json(["deployments"]);
-  expect(history.map(({ active }) => active)).toEqual([true, true, false, false]);
-  await until(async () => {
-    const answers = await Promise.all(
-      teams.flatMap(({ node }) => ["/a", "/b"].map((path) => okJson(node.fetch(path)))),
-    );
-    return new Set(answers).size === 1;
-  });
-  expect((await teams[0].owner.run(["config", "set", "x", "1"])).stderr).toContain("set FTL_CLUSTER_KEY on every node");
+  const [{ webhooks }] = (await agentsOn(node).get("orders.Checkout", "7")).invocations;
+  expect((await node.post(pathOf(webhooks[0]), { status: "paid" })).status).toBe(204);
+  await until(async () => (await poll()).status !== 202);
+  expect([await okJson(poll()), await okJson(node.fetch("/checkouts/7"))]).toEqual(["paid", "paid"]);
+  await until(async () => (await okJson(node.fetch("/carts/ada"))).items.length === 0);
+  const logs = nodes.map(({ log }) => log()).join("");
+  expect(logs.match(/payment requested.*/g)).toEqual([expect.stringContaining('"amount":3290')]);
 });

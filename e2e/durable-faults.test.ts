@@ -1,12 +1,11 @@
-import { expect, test } from "bun:test";
-import { user } from "../fixtures/support/binary.ts";
+import { afterAll, beforeAll, expect, test } from "bun:test";
+import { agentsOn } from "../fixtures/support/agents.ts";
 import { diary } from "../fixtures/support/diary.ts";
-import { tempDir, writeFiles } from "../fixtures/support/files.ts";
+import { writeFiles } from "../fixtures/support/files.ts";
 import { newProject, startNode } from "../fixtures/support/node.ts";
-import { freshDatabase } from "../fixtures/support/postgres.ts";
-import { until } from "../fixtures/support/wait.ts";
 
-const source = (event) => `import { subscription, topic } from "ftl";
+// Nothing has retries, so an attempt that a fault used up would show on the failed list.
+const source = (event, version) => `import { agent, BaseAgent, createWebhook, subscription, topic } from "ftl";
 import { note, noted } from "../lib/diary";
 export const events = topic<${event}>("events");
 subscription(events, "all");
@@ -15,33 +14,32 @@ export async function publish(event: ${event}): Promise<void> { await events.pub
 //ftl:subscribe all
 export async function handle(event: ${event}): Promise<void> {
   const text = String(event).slice(0, 20);
-  note("began " + text);
-  if (text.startsWith("slow") && noted("began " + text) === 1) await Bun.sleep(60_000);
+  note("began " + text, process.pid);
+  if (text === "slow" && noted("began slow") <= 3) await Bun.sleep(600_000);
   note("handled", text);
+}
+@agent({ mount: "/waiter" })
+export class Waiter extends BaseAgent {
+  async wait(): Promise<void> {
+    const hook = await createWebhook();
+    note("hook", new URL(hook.url).pathname);
+    await hook.wait();
+    note("ended on", "${version}");
+  }
 }`;
 
-async function project() {
-  const notes = diary();
-  return { notes, owner: await newProject({ ...notes.files, "app/app.ts": source("string") }) };
-}
+const notes = diary();
+let owner;
+let node;
 
-test("a stop charges no attempt, and an event that no longer fits its type goes to the failed list", async () => {
-  const { notes, owner } = await project();
-  const node = await startNode(owner);
-  for (const event of ["slow", "stale"]) await node.call("app.publish", event);
-  await notes.wait("began slow");
-  expect(await node.stop()).toBe(0);
-
-  writeFiles(owner.cwd, { "app/app.ts": source('"slow" | "fresh"') });
-  await (await startNode(owner)).call("app.publish", "fresh");
-  expect(await notes.wait("handled", 2)).toEqual(["slow", "fresh"]);
-  const [failed, ...others] = await owner.json(["async", "list", "--failed"]);
-  expect([failed.error, others]).toEqual([expect.stringContaining('got "stale"'), []]);
+beforeAll(async () => {
+  owner = await newProject({ ...notes.files, "app/app.ts": source("string", "the old code") });
+  node = await startNode(owner, { shared: true });
 });
 
+afterAll(() => node.kill());
+
 test.if(Bun.which("prlimit") !== null)("a full disk fails the publisher, and heals without a restart", async () => {
-  const { notes, owner } = await project();
-  const node = await startNode(owner);
   const limitFiles = (bytes) => Bun.$`prlimit --pid ${node.pid} --fsize=${bytes}:`.quiet();
   await node.call("app.publish", "before");
   await limitFiles(1_000_000);
@@ -51,23 +49,25 @@ test.if(Bun.which("prlimit") !== null)("a full disk fails the publisher, and hea
   expect(await notes.wait("handled", 2)).toEqual(["before", "y".repeat(20)]);
 });
 
-test("on PostgreSQL a restarted node resumes its work, and a paused node's work moves to another", async () => {
-  const { notes, owner } = await project();
-  const env = { FTL_DATABASE: await freshDatabase() };
-  const serve = () => startNode(user(tempDir()), { args: ["serve"], env });
-  const killed = await startNode(owner, { env });
-  await killed.call("app.publish", "slow 1");
-  await notes.wait("began slow 1");
-  await killed.kill();
-  const paused = await serve();
-  await notes.wait("handled");
+test("kills and a stop use no attempt; then new code lists an event that no longer fits, and old code ends its invocation", async () => {
+  const earlier = notes.read("handled").length;
+  await agentsOn(node).trigger("app.Waiter.wait", "");
+  await agentsOn(node).reaches("suspended", "app.Waiter", "");
+  for (const event of ["slow", "stale"]) await node.call("app.publish", event);
+  process.kill((await notes.wait("began slow"))[0], "SIGKILL");
+  await notes.wait("began slow", 2);
+  await node.kill();
+  node = await startNode(owner, { args: ["serve"] });
+  await notes.wait("began slow", 3);
+  expect(await node.stop()).toBe(0);
 
-  await serve();
-  for (const event of ["slow 2", "behind"]) await paused.call("app.publish", event);
-  await notes.wait("began slow 2");
-  process.kill(paused.pid, "SIGSTOP");
-  expect(await notes.wait("handled", 3)).toEqual(["slow 1", "slow 2", "behind"]);
-  process.kill(paused.pid, "SIGCONT");
-  await until(() => paused.call("app.publish", "woken"));
-  expect(await notes.wait("handled", 4)).toEqual(["slow 1", "slow 2", "behind", "woken"]);
+  writeFiles(owner.cwd, { "app/app.ts": source('"slow" | "fresh"', "the new code") });
+  node = await startNode(owner);
+  await node.call("app.publish", "fresh");
+  expect((await notes.wait("handled", earlier + 2)).slice(earlier)).toEqual(["slow", "fresh"]);
+  const failed = await owner.json(["async", "list", "--failed"]);
+  expect(failed).toMatchObject([{ error: expect.stringContaining('got "stale"') }]);
+
+  await node.post(notes.read("hook")[0], {});
+  expect(await notes.wait("ended on")).toEqual(["the old code"]);
 });

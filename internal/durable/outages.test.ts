@@ -79,3 +79,18 @@ test("PostgreSQL's full disk is named, and writes resume once there is room", as
   await engine.rest();
   expect(engine.requests("a.on")).toEqual(["after"]);
 });
+
+test("a node that starts on its killed predecessor's host need not wait for that session to run out", async () => {
+  const place = await storePlace("postgres");
+  const session = (id) => ({ id, ttlMs: 3_600_000, now: Date.now() });
+  const sessions = async () =>
+    (await query(place.database, "select id from ftl_sessions order by id")).map(({ id }) => id);
+  await (await storeAt(place)).sessions.renew(session("alive"));
+  await query(
+    place.database,
+    `insert into ftl_sessions select 'killed', host, 'no such client', expires_at from ftl_sessions
+     union select 'elsewhere', 'another host', 'no such client', expires_at from ftl_sessions`,
+  );
+  await (await storeAt(place)).sessions.renew(session("restarted"));
+  expect(await sessions()).toEqual(["alive", "elsewhere", "restarted"]);
+});
