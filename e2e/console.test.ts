@@ -1,44 +1,47 @@
-import { beforeAll, expect, test } from "bun:test";
+import { afterEach, beforeAll, expect, test } from "bun:test";
 import { agentsOn } from "../fixtures/support/agents.ts";
 import { newPage } from "../fixtures/support/browser.ts";
-import { afterTest } from "../fixtures/support/cleanup.ts";
 import { adminToken, startServer } from "../fixtures/support/cluster.ts";
 import { writeFiles } from "../fixtures/support/files.ts";
 import { startNode } from "../fixtures/support/node.ts";
 import { apiKey, hostile, tracedProject } from "../fixtures/support/traced-app.ts";
+import { until } from "../fixtures/support/wait.ts";
 
 let owner;
 let node;
+let page;
+let visited;
+let confirms = true;
+/** A test fails if the page throws, breaks its security policy, raises an alert or asks another origin for anything. */
+const faults = [];
 
 beforeAll(async () => {
   owner = await tracedProject();
-  node = await startNode(owner, { shared: true });
-}, 60_000);
-
-/** The test fails if the page throws, breaks its security policy, raises an alert or asks another origin for anything. */
-async function open(place, { endpoint } = node) {
-  const page = await newPage();
-  const faults = [];
+  [node, page] = await Promise.all([startNode(owner, { shared: true }), newPage({ shared: true })]);
   page.on("pageerror", (error) => faults.push(error.message));
   page.on("console", (message) => /Content Security|Trusted/.test(message.text()) && faults.push(message.text()));
-  page.on(
-    "request",
-    (request) => /^https?:/.test(request.url()) && !request.url().startsWith(endpoint) && faults.push(request.url()),
-  );
+  page.on("request", (request) => {
+    if (/^https?:/.test(request.url()) && !request.url().startsWith(visited)) faults.push(request.url());
+  });
   page.on("dialog", (dialog) => {
     if (dialog.type() !== "confirm") faults.push(dialog.message());
-    return dialog.accept();
+    return confirms ? dialog.accept() : dialog.dismiss();
   });
-  afterTest(() => expect(faults).toEqual([]));
+}, 60_000);
+
+afterEach(() => expect(faults.splice(0)).toEqual([]));
+
+async function go(place, { endpoint } = node) {
+  if (endpoint !== visited) await page.goto("about:blank");
+  visited = endpoint;
   await page.goto(`${endpoint}/#/${place}`);
-  const go = (to) => page.goto(`${endpoint}/#/${to}`);
-  const sees = (text, within = "main") => page.locator(within).getByText(text).first().waitFor();
-  const press = (name, scope = page) => scope.getByRole("button", { name }).click();
-  return { page, go, sees, press };
 }
+const sees = (text, within = "main") => page.locator(within).getByText(text).first().waitFor();
+const press = (name, scope = page) => scope.getByRole("button", { name }).click();
+const row = (text) => page.locator("tbody tr", { hasText: text });
 
 test("calls a verb from its prefilled request, and follows its trace across a topic", async () => {
-  const { page, sees, press } = await open("");
+  await go("");
   await page.locator(".diagram").getByText("orders", { exact: true }).click();
   await page.locator("article", { hasText: "place(" }).getByRole("link", { name: "Call" }).click();
   const body = page.getByLabel("Body");
@@ -61,7 +64,7 @@ test("calls a verb from its prefilled request, and follows its trace across a to
 });
 
 test("calls a route and an agent, and never shows a secret", async () => {
-  const { page, go, sees, press } = await open(`call/${encodeURIComponent("POST /login/{resetToken}")}`);
+  await go(`call/${encodeURIComponent("POST /login/{resetToken}")}`);
   await press("Send");
   await sees("hello Ada");
   await sees('"key": "[redacted]"');
@@ -93,7 +96,7 @@ test("is not sent a secret that serves as a key", async () => {
 test("shows markup and escapes in a log line, a payload, an error and a doc comment as text", async () => {
   const response = await node.post("/orders", { sku: hostile, quantity: 0 });
   await node.post("/orders", { sku: hostile, quantity: 1 });
-  const { page, go, sees } = await open("logs");
+  await go("logs");
   await sees("placing <img src=x onerror=alert(1)>\\x1b[2J");
   await go(`traces/${response.headers.get("ftl-request-id")}`);
   await sees("no <img src=x onerror=alert(1)>\\x1b[2J ordered", "aside");
@@ -107,8 +110,7 @@ test("shows markup and escapes in a log line, a payload, an error and a doc comm
 test("retries one failed event and cancels another", async () => {
   for (const sku of ["fragile vase", "fragile jug"])
     await node.post("/orders", { sku, quantity: 1, password: "hunter2" });
-  const { page, go, sees, press } = await open("work");
-  const row = (text) => page.getByRole("row").filter({ hasText: text });
+  await go("work");
   await row("cannot mail fragile jug").getByRole("link").click();
   await sees('"password": "[redacted]"');
   await press("Cancel", row("fragile jug"));
@@ -120,8 +122,71 @@ test("retries one failed event and cancels another", async () => {
   expect(await page.getByText("mailed fragile jug").count()).toBe(0);
 });
 
+test("moves a subscription's cursor, unless the user says no", async () => {
+  const deliveries = () => node.log().split("mailed spoon").length - 1;
+  await node.post("/orders", { sku: "spoon", quantity: 1 });
+  await node.logged("mailed spoon");
+  await go("subscriptions");
+  confirms = false;
+  await press("Beginning", row("mail.mailing"));
+  confirms = true;
+  await press("Latest", row("mail.mailing"));
+  await sees("Moved mail.mailing; its lag is 0", "output");
+  expect(deliveries()).toBe(1);
+  await press("Beginning", row("mail.mailing"));
+  await until(() => deliveries() === 2);
+});
+
+test("runs a cron job now, and replays that run", async () => {
+  await go("cron");
+  await press("Run now", row("0 0 1 1 *"));
+  await sees("Started orders.yearly", "output");
+  await node.logged("a new year");
+  await row("orders.yearly")
+    .getByText(/just now|seconds? ago/)
+    .waitFor();
+  await row("orders.yearly").getByRole("link").click();
+  await page
+    .locator("tbody tr", { has: page.locator(".kind-cron") })
+    .getByRole("link")
+    .click();
+  await sees("a new year");
+  const original = page.url().split("?")[0];
+  await press("Replay");
+  await sees("Called orders.yearly again", "output");
+  expect(page.url()).not.toStartWith(original);
+  await sees("call", ".waterfall");
+  await until(() => node.log().split("a new year").length === 3);
+});
+
+test("cancels an agent's invocation, calls the agent, and deletes it", async () => {
+  const agents = agentsOn(node);
+  await agents.call("orders.Cart.add", "red", { count: 3 });
+  await agents.trigger("orders.Cart.pay", "red", { password: "hunter2" });
+  await agents.reaches("suspended", "orders.Cart", "red");
+  const [hook] = (await agents.get("orders.Cart", "red")).invocations[0].webhooks;
+  await go("agents");
+  await row('"red"').getByRole("link").click();
+  await sees('{"password":"[redacted]"}');
+  expect(await page.content()).not.toContain(hook.split("/").at(-1));
+  await press("Delete");
+  await sees("unfinished", "output");
+  await press("Cancel");
+  await sees("None is unfinished");
+
+  await page.locator("main").getByRole("link", { name: "Call" }).click();
+  for (const method of ["pay", "add"]) await page.locator(".side-list a", { hasText: `Cart.${method}` }).click();
+  await press("Send");
+  await sees(/^4$/, ".code");
+  await go("agents");
+  await row('"red"').getByRole("link").click();
+  await press("Delete");
+  await row('"red"').waitFor({ state: "detached" });
+  expect(await agents.call("orders.Cart.add", "red", { count: 1 })).toBe(1);
+});
+
 test("is driven from the keyboard, keeps its filters in the address, and shows new work live", async () => {
-  const { page, sees } = await open("subscriptions");
+  await go("subscriptions");
   const type = async (...keys) => {
     for (const key of keys) await page.keyboard.press(key);
   };
@@ -143,14 +208,12 @@ test("is driven from the keyboard, keeps its filters in the address, and shows n
   await sees("invoiced", ".diagram");
   await page.getByRole("link", { name: "k1" }).click();
   await page.locator(".vertex.good", { hasText: "paid" }).waitFor();
-  await type("g", "r");
-  await sees("0 0 1 1 *");
   await type("g", "d");
   await sees("serving");
 });
 
 test("shows a build error as it happens, and the new schema once it is mended", async () => {
-  const { page, sees } = await open("modules/mail");
+  await go("modules/mail");
   await sees("confirm");
   writeFiles(owner.cwd, { "mail/extra.ts": "//ftl:verb\nexport const extra = (): number => 'one';" });
   await sees("mail/extra.ts:2:", ".banner");
@@ -159,10 +222,24 @@ test("shows a build error as it happens, and the new schema once it is mended", 
   await page.locator(".banner").waitFor({ state: "detached" });
 });
 
+// The test above has made the second deployment of mail.
+test("rolls a module back, except under ftl dev", async () => {
+  await go("deployments/mail");
+  await row("replaced").first().waitFor();
+  expect(await page.getByText("Roll back").count()).toBe(0);
+  await node.stop();
+  node = await startNode(owner, { args: ["serve"] });
+  expect(await node.call("mail.extra")).toBe(1);
+  await go("deployments/mail");
+  await press("Roll back", row("replaced").last());
+  await sees("Rolled mail back", "output");
+  await expect(node.call("mail.extra")).rejects.toMatchObject({ code: "not_found" });
+});
+
 test("asks a remote cluster's visitor for the token, and says what to do with an empty one", async () => {
   const server = await startServer();
   expect((await fetch(`${server.endpoint}/metrics`)).status).toBe(401);
-  const { page, sees, press } = await open("", server);
+  await go("", server);
   await page.getByLabel("Token").fill("wrong");
   await press("Sign in");
   await sees("does not accept this token");

@@ -6,11 +6,10 @@ import { usePoll } from "../data/use-poll.ts";
 import { visible } from "../data/wording.ts";
 import { Action } from "../parts/action.tsx";
 import { Code } from "../parts/code.tsx";
-import { Pager } from "../parts/filters.tsx";
+import { DeclarationPicker } from "../parts/declaration-picker.tsx";
 import { Status, TraceLink, When } from "../parts/labels.tsx";
+import { Listing, statusColumn } from "../parts/listing.tsx";
 import { Card, Empty, Facts, Loaded, Page } from "../parts/page.tsx";
-import { SideList } from "../parts/side-list.tsx";
-import { Table } from "../parts/table.tsx";
 
 const example = `@agent({ mount: "/counters/{name}" })
 export class Counter extends BaseAgent {
@@ -23,37 +22,15 @@ export class Counter extends BaseAgent {
 
 export function AgentsPage({ place }: { place: Place }) {
   const agents = allOf(useCluster().modules, "agent");
-  const [name = agents[0]?.name] = place.parts;
-  const agent = agents.find((one) => one.name === name);
-  if (agents.length === 0) {
-    return (
-      <Page title="Agents">
-        <Card>
-          <Empty icon={Bot} title="No module has an agent" code={example}>
-            An agent is an object whose fields are saved, and which runs one call at a time.
-          </Empty>
-        </Card>
-      </Page>
-    );
-  }
-  const items = agents.map(({ name, module, decl }) => ({
-    id: name,
-    group: module,
-    href: href(["agents", name]),
-    label: (
-      <>
-        <Bot /> <span>{decl.name}</span>
-      </>
-    ),
-  }));
+  const empty = (
+    <Empty icon={Bot} title="No module has an agent" code={example}>
+      An agent is an object whose fields are saved, and which runs one call at a time.
+    </Empty>
+  );
   return (
-    <SideList place={place} label="Agents" items={items} current={name}>
-      {agent ? (
-        <Instances key={name} {...agent} place={place} />
-      ) : (
-        <Empty icon={Bot} title={`No agent is called ${name}`} />
-      )}
-    </SideList>
+    <DeclarationPicker place={place} title="Agents" icon={Bot} all={agents} empty={empty}>
+      {(agent) => <Instances key={agent.name} {...agent} place={place} />}
+    </DeclarationPicker>
   );
 }
 
@@ -62,10 +39,6 @@ function Instances({ name, decl, place }: { name: string; decl: Agent; place: Pl
   const { after, key } = place.query;
   const list = usePoll(() => api.agents.listAgents({ agent: name, after, limit: 50 }), after);
   const [method] = decl.methods;
-  const onDeleted = (): void => {
-    setQuery(place, { key: undefined });
-    list.refresh();
-  };
   return (
     <Page
       title={name}
@@ -78,47 +51,65 @@ function Instances({ name, decl, place }: { name: string; decl: Agent; place: Pl
         )
       }
     >
-      {key && <Instance key={key} id={{ agent: name, key }} onDeleted={onDeleted} />}
-      <Card title="Instances">
-        <Loaded from={list}>
-          {({ agents, more }) => (
-            <>
-              <Table
-                rows={agents}
-                keyOf={(one) => one.key}
-                selected={key}
-                hrefOf={(one) => href(["agents", name], { ...place.query, key: one.key })}
-                empty={
-                  <Empty icon={Bot} title="No instances">
-                    {decl.phantom ? "A phantom agent stores nothing." : "An instance is made by its first call."}
-                  </Empty>
-                }
-                columns={[
-                  {
-                    title: decl.params.map((param) => param.name).join(", ") || "Key",
-                    cell: (one) => <span className="mono">{visible(one.key.slice(1, -1)) || "()"}</span>,
-                  },
-                  { title: "Status", look: "main", cell: ({ status }) => <Status of={status} /> },
-                  { title: "Unfinished", look: "number", cell: ({ pending }) => pending },
-                  { title: "Updated", look: "dim", cell: ({ updatedAt }) => <When at={updatedAt} /> },
-                ]}
-              />
-              <Pager place={place} next={more && `${name}/${agents.at(-1)?.key}`} />
-            </>
-          )}
-        </Loaded>
-      </Card>
+      {key && (
+        <Instance
+          key={key}
+          id={{ agent: name, key }}
+          onChange={list.refresh}
+          onDeleted={() => setQuery(place, { key: undefined })}
+        />
+      )}
+      <Listing
+        title="Instances"
+        from={list}
+        rowsOf={({ agents }) => agents}
+        nextOf={({ agents, more }) => more && `${name}/${agents.at(-1)?.key}`}
+        keyOf={(one) => one.key}
+        selected={key}
+        hrefOf={(one) => href(["agents", name], { ...place.query, key: one.key })}
+        empty={
+          <Empty icon={Bot} title="No instances">
+            {decl.phantom ? "A phantom agent stores nothing." : "An instance is made by its first call."}
+          </Empty>
+        }
+        columns={[
+          {
+            title: decl.params.map((param) => param.name).join(", ") || "Key",
+            cell: (one) => <span className="mono">{keyText(one.key)}</span>,
+          },
+          statusColumn,
+          { title: "Unfinished", look: "number", cell: ({ pending }) => pending },
+          { title: "Updated", look: "dim", cell: ({ updatedAt }) => <When at={updatedAt} /> },
+        ]}
+      />
     </Page>
   );
 }
 
-function Instance({ id, onDeleted }: { id: { agent: string; key: string }; onDeleted(): void }) {
+/** A key is the constructor's arguments as a JSON array. */
+function keyText(key: string): string {
+  return visible(key.slice(1, -1)) || "()";
+}
+
+function Instance({
+  id,
+  onChange,
+  onDeleted,
+}: {
+  id: { agent: string; key: string };
+  onChange(): void;
+  onDeleted(): void;
+}) {
   const { api } = useCluster();
   const details = usePoll(() => api.agents.getAgent(id), id, 1000);
+  const refresh = (): void => {
+    details.refresh();
+    onChange();
+  };
   async function remove(): Promise<string> {
     await api.agents.deleteAgent(id);
     onDeleted();
-    return `Deleted ${id.key}`;
+    return `Deleted ${keyText(id.key)}`;
   }
   const cancel = (invocation: string) => () =>
     api.agents.cancelInvocations({ ...id, id: invocation }).then(() => "Cancelled");
@@ -127,9 +118,9 @@ function Instance({ id, onDeleted }: { id: { agent: string; key: string }; onDel
       {({ state, invocations }) => (
         <div className="pair short">
           <Card
-            title={`State of ${visible(id.key.slice(1, -1))}`}
+            title={`State of ${keyText(id.key)}`}
             actions={
-              <Action run={remove} question={`Delete ${id.key} and its saved state?`}>
+              <Action run={remove} question={`Delete ${keyText(id.key)} and its saved state?`} after={onChange}>
                 <Trash2 /> Delete
               </Action>
             }
@@ -148,7 +139,7 @@ function Instance({ id, onDeleted }: { id: { agent: string; key: string }; onDel
                   </>
                 }
                 actions={
-                  <Action run={cancel(one.id)} question={`Cancel this call of ${one.method}?`} after={details.refresh}>
+                  <Action run={cancel(one.id)} question={`Cancel this call of ${one.method}?`} after={refresh}>
                     <X /> Cancel
                   </Action>
                 }

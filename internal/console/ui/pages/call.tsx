@@ -1,5 +1,6 @@
 import { Activity, RotateCcw, Send } from "lucide-react";
 import { useMemo, useState } from "react";
+import type { Agent } from "../../../../schema/model.ts";
 import { elapsedText } from "../../../timeline/span-tree.ts";
 import { explain } from "../data/api.ts";
 import { useCluster } from "../data/cluster.ts";
@@ -23,7 +24,10 @@ export function CallPage({ place }: { place: Place }) {
   const items = targets.map((one) => ({
     id: one.id,
     group: one.module,
-    href: href(["call", one.id], { q: place.query.q }),
+    href: href(["call", one.id], {
+      q: place.query.q,
+      key: agentOf(one) === agentOf(target) ? place.query.key : undefined,
+    }),
     label:
       one.kind === "route" ? (
         <>
@@ -54,6 +58,10 @@ export function CallPage({ place }: { place: Place }) {
       )}
     </SideList>
   );
+}
+
+function agentOf(target: Target | undefined): Agent | undefined {
+  return target?.kind === "agent" ? target.agent : undefined;
 }
 
 interface CallerProps {

@@ -6,50 +6,25 @@ import type { Graph } from "../data/graph-layout.ts";
 import { declHref, href, type Place } from "../data/place.ts";
 import { usePoll } from "../data/use-poll.ts";
 import { visible } from "../data/wording.ts";
+import { DeclarationPicker } from "../parts/declaration-picker.tsx";
 import { Diagram, type Mark } from "../parts/diagram.tsx";
-import { Pager, Tabs } from "../parts/filters.tsx";
-import { ErrorText, Status, TraceLink, When } from "../parts/labels.tsx";
-import { Card, Empty, Loaded, Page } from "../parts/page.tsx";
-import { SideList } from "../parts/side-list.tsx";
-import { Table } from "../parts/table.tsx";
+import { Tabs } from "../parts/filters.tsx";
+import { TraceLink, When } from "../parts/labels.tsx";
+import { Listing, statusColumn } from "../parts/listing.tsx";
+import { Card, Empty, Page } from "../parts/page.tsx";
 
 export function MachinesPage({ place }: { place: Place }) {
   const machines = allOf(useCluster().modules, "fsm");
-  const [name = machines[0]?.name] = place.parts;
-  const machine = machines.find((one) => one.name === name);
-  if (machines.length === 0) {
-    return (
-      <Page title="State machines">
-        <Card>
-          <Empty
-            icon={Workflow}
-            title="No module has a state machine"
-            code={'export const payment = fsm("payment", start(invoiced), transition(invoiced, paid));'}
-          >
-            Its states are verbs, and each instance survives restarts.
-          </Empty>
-        </Card>
-      </Page>
-    );
-  }
-  const items = machines.map(({ name, module, decl }) => ({
-    id: name,
-    group: module,
-    href: href(["machines", name]),
-    label: (
-      <>
-        <Workflow /> <span>{decl.name}</span>
-      </>
-    ),
-  }));
+  const example = 'export const payment = fsm("payment", start(invoiced), transition(invoiced, paid));';
+  const empty = (
+    <Empty icon={Workflow} title="No module has a state machine" code={example}>
+      Its states are verbs, and each instance survives restarts.
+    </Empty>
+  );
   return (
-    <SideList place={place} label="Machines" items={items} current={name}>
-      {machine ? (
-        <Machine key={name} {...machine} place={place} />
-      ) : (
-        <Empty icon={Workflow} title={`No machine is called ${name}`} />
-      )}
-    </SideList>
+    <DeclarationPicker place={place} title="State machines" icon={Workflow} all={machines} empty={empty}>
+      {(machine) => <Machine key={machine.name} {...machine} place={place} />}
+    </DeclarationPicker>
   );
 }
 
@@ -70,25 +45,21 @@ function Machine({ name, module, decl, place }: { name: string; module: string; 
         <Diagram graph={graph} label={`The states of ${name}`} marks={marks} />
       </Card>
       {key && (
-        <Card title={`History of ${visible(key)}`}>
-          <Loaded from={chosen}>
-            {(instance) => (
-              <Table
-                rows={instance?.history.map((step, i) => ({ ...step, number: i + 1 })) ?? []}
-                keyOf={({ number }) => String(number)}
-                empty={null}
-                columns={[
-                  { title: "State", cell: ({ state }) => <span className="name">{state}</span> },
-                  { title: "Status", look: "main", cell: ({ status }) => <Status of={status} /> },
-                  { title: "Sent", look: "dim", cell: ({ at }) => <When at={at} /> },
-                  { title: "Trace", cell: ({ requestId }) => <TraceLink id={requestId} /> },
-                ]}
-              />
-            )}
-          </Loaded>
-        </Card>
+        <Listing
+          title={`History of ${visible(key)}`}
+          from={chosen}
+          rowsOf={(instance) => instance?.history.map((step, i) => ({ ...step, number: i + 1 })) ?? []}
+          keyOf={({ number }) => String(number)}
+          empty={null}
+          columns={[
+            { title: "State", look: "name", cell: ({ state }) => state },
+            statusColumn,
+            { title: "Sent", look: "dim", cell: ({ at }) => <When at={at} /> },
+            { title: "Trace", cell: ({ requestId }) => <TraceLink id={requestId} /> },
+          ]}
+        />
       )}
-      <Card
+      <Listing
         title="Instances"
         actions={
           <Tabs
@@ -102,43 +73,26 @@ function Machine({ name, module, decl, place }: { name: string; module: string; 
             ]}
           />
         }
-      >
-        <Loaded from={list}>
-          {({ instances, more }) => (
-            <>
-              <Table
-                rows={instances}
-                keyOf={(instance) => instance.key}
-                selected={key}
-                hrefOf={(instance) => href(["machines", name], { ...place.query, key: instance.key })}
-                empty={
-                  <Empty
-                    icon={Workflow}
-                    title={`No ${status ?? ""} instances`}
-                    code={`await ${decl.name}.send(key, ${decl.starts[0]}, event);`}
-                  />
-                }
-                columns={[
-                  { title: "Key", cell: (instance) => <span className="mono">{visible(instance.key)}</span> },
-                  { title: "State", cell: ({ state, next }) => [state, next].filter(Boolean).join(" → ") },
-                  {
-                    title: "Status",
-                    look: "main",
-                    cell: (one) => (
-                      <>
-                        <Status of={one.status} />
-                        <ErrorText>{one.error}</ErrorText>
-                      </>
-                    ),
-                  },
-                  { title: "Updated", look: "dim", cell: ({ updatedAt }) => <When at={updatedAt} /> },
-                ]}
-              />
-              <Pager place={place} next={more && `${name}/${instances.at(-1)?.key}`} />
-            </>
-          )}
-        </Loaded>
-      </Card>
+        from={list}
+        rowsOf={({ instances }) => instances}
+        nextOf={({ instances, more }) => more && `${name}/${instances.at(-1)?.key}`}
+        keyOf={(instance) => instance.key}
+        selected={key}
+        hrefOf={(instance) => href(["machines", name], { ...place.query, key: instance.key })}
+        empty={
+          <Empty
+            icon={Workflow}
+            title={`No ${status ?? ""} instances`}
+            code={`await ${decl.name}.send(key, ${decl.starts[0]}, event);`}
+          />
+        }
+        columns={[
+          { title: "Key", cell: (instance) => <span className="mono">{visible(instance.key)}</span> },
+          { title: "State", cell: ({ state, next }) => [state, next].filter(Boolean).join(" → ") },
+          statusColumn,
+          { title: "Updated", look: "dim", cell: ({ updatedAt }) => <When at={updatedAt} /> },
+        ]}
+      />
     </Page>
   );
 }

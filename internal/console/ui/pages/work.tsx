@@ -5,10 +5,10 @@ import { href, type Place } from "../data/place.ts";
 import { usePoll } from "../data/use-poll.ts";
 import { Action } from "../parts/action.tsx";
 import { Code } from "../parts/code.tsx";
-import { Pager, Tabs } from "../parts/filters.tsx";
-import { ErrorText, Status, TraceLink, When } from "../parts/labels.tsx";
+import { Tabs } from "../parts/filters.tsx";
+import { Status, TraceLink, When } from "../parts/labels.tsx";
+import { Listing, statusColumn } from "../parts/listing.tsx";
 import { Card, Empty, Facts, Loaded, Page } from "../parts/page.tsx";
-import { Table } from "../parts/table.tsx";
 
 const settled = ["succeeded", "caught", "cancelled", "retried"];
 
@@ -51,46 +51,27 @@ export function WorkPage({ place }: { place: Place }) {
       }
     >
       {chosen && <Details key={chosen} id={chosen} />}
-      <Card>
-        <Loaded from={list}>
-          {({ calls, more }) => (
-            <>
-              <Table
-                rows={calls}
-                keyOf={({ id }) => id}
-                selected={chosen}
-                hrefOf={({ id }) => href(["work", id], place.query)}
-                empty={
-                  <Empty
-                    icon={CircleCheck}
-                    title={filter === "failed" ? "Nothing has failed" : "There are no async calls"}
-                  >
-                    Work that fails for good is never dropped. It shows here, to retry or cancel.
-                  </Empty>
-                }
-                columns={[
-                  { title: "Verb", cell: ({ verb }) => <span className="name">{verb}</span> },
-                  { title: "From", look: "dim", cell: ({ origin }) => origin },
-                  {
-                    title: "Status",
-                    look: "main",
-                    cell: ({ status, error }) => (
-                      <>
-                        <Status of={status} />
-                        <ErrorText>{error}</ErrorText>
-                      </>
-                    ),
-                  },
-                  { title: "Failures", look: "number", cell: ({ failures }) => failures },
-                  { title: "Created", look: "dim", cell: ({ createdAt }) => <When at={createdAt} /> },
-                  { title: "Settle", look: "actions", cell: steering },
-                ]}
-              />
-              <Pager place={place} next={more && calls.at(-1)?.id} />
-            </>
-          )}
-        </Loaded>
-      </Card>
+      <Listing
+        from={list}
+        rowsOf={({ calls }) => calls}
+        nextOf={({ calls, more }) => more && calls.at(-1)?.id}
+        keyOf={({ id }) => id}
+        selected={chosen}
+        hrefOf={({ id }) => href(["work", id], place.query)}
+        empty={
+          <Empty icon={CircleCheck} title={filter === "failed" ? "Nothing has failed" : "There are no async calls"}>
+            Work that fails for good is never dropped. It shows here, to retry or cancel.
+          </Empty>
+        }
+        columns={[
+          { title: "Verb", look: "name", cell: ({ verb }) => verb },
+          { title: "From", look: "dim", cell: ({ origin }) => origin },
+          statusColumn,
+          { title: "Failures", look: "number", cell: ({ failures }) => failures },
+          { title: "Created", look: "dim", cell: ({ createdAt }) => <When at={createdAt} /> },
+          { title: "Settle", look: "actions", cell: steering },
+        ]}
+      />
     </Page>
   );
 }

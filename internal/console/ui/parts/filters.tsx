@@ -1,5 +1,5 @@
 import { Pause, Play, Search } from "lucide-react";
-import { href, type Place, setQuery } from "../data/place.ts";
+import { href, type Place, setQuery, usePlace } from "../data/place.ts";
 
 // Each control keeps its value in the address, under `name`.
 interface Control {
@@ -67,7 +67,8 @@ export function LiveSwitch({ live, onChange }: { live: boolean; onChange(live: b
 }
 
 /** Leads through a list that is read a page at a time. `next` is where the page after this one begins. */
-export function Pager({ place, next }: { place: Place; next: string | false | undefined }) {
+export function Pager({ next }: { next: string | false | undefined }) {
+  const place = usePlace();
   const to = (after: string | undefined): string => href([place.section, ...place.parts], { ...place.query, after });
   if (!next && !place.query.after) return null;
   return (

@@ -5,12 +5,12 @@ export interface Column<Row> {
   title: string;
   cell(row: Row): ReactNode;
   /** `main` takes the room that is left, and cuts its text to fit. */
-  look?: "main" | "number" | "dim" | "actions";
+  look?: "main" | "name" | "number" | "dim" | "actions";
 }
 
-interface TableProps<Row> {
+export interface TableProps<Row> {
   rows: Row[];
-  columns: Column<Row>[];
+  columns: Column<NoInfer<Row>>[];
   keyOf(row: Row): string;
   /** Where a click anywhere on the row leads. */
   hrefOf?(row: Row): string | undefined;
