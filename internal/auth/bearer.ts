@@ -1,7 +1,7 @@
 import { createRemoteJWKSet, errors, type JWTPayload, type JWTVerifyGetKey, jwtVerify } from "jose";
 import { FtlError } from "../../schema/errors.ts";
 import type { Principal } from "../sdk/api/context.ts";
-import { discoverer, unreachable } from "./discovery.ts";
+import { discoverer, timeoutMs, unreachable } from "./discovery.ts";
 
 const clockToleranceSeconds = 5;
 
@@ -13,7 +13,7 @@ export function bearerVerifier({ issuer, audience }: { issuer: string; audience:
   let keys: { url: string; find: JWTVerifyGetKey } | undefined;
   const findKey: JWTVerifyGetKey = async (header, token) => {
     const { jwks_uri: url } = await discover();
-    if (keys?.url !== url) keys = { url, find: createRemoteJWKSet(new URL(url)) };
+    if (keys?.url !== url) keys = { url, find: createRemoteJWKSet(new URL(url), { timeoutDuration: timeoutMs }) };
     try {
       return await keys.find(header, token);
     } catch (error) {

@@ -4,7 +4,7 @@ import type { SecurityScheme } from "../../schema/http/policy.ts";
 import { messageOf } from "../base/failure.ts";
 import type { Principal } from "../sdk/api/context.ts";
 import { principalOf } from "./bearer.ts";
-import { discoverer, type IssuerMetadata } from "./discovery.ts";
+import { discoverer, type IssuerMetadata, timeoutMs, unreachable } from "./discovery.ts";
 import type { SchemeOptions } from "./schemes.ts";
 
 /** What ties the issuer's answer to the browser that asked. */
@@ -44,6 +44,7 @@ export class CodeFlow {
     const tokens = await oidc
       .authorizationCodeGrant(client, new URL(`${this.#callback}?${answer}`), checks)
       .catch((error: unknown) => {
+        if (error instanceof Error && error.cause instanceof FtlError) throw error.cause;
         const code = error instanceof Error && "error" in error ? ` (${String(error.error)})` : "";
         const message = `signing in at ${this.#scheme.issuer} failed: ${messageOf(error)}${code}`;
         this.#options.log({ level: "warn", message });
@@ -69,6 +70,15 @@ export class CodeFlow {
     const client = new oidc.Configuration(metadata, clientId, undefined, auth);
     // Discovery has refused every http URL that is not on loopback.
     oidc.allowInsecureRequests(client);
+    client.timeout = timeoutMs / 1000;
+    // The library reports an issuer that is down as it does a refusal, but keeps what this throws as the cause.
+    client[oidc.customFetch] = async (url, init) => {
+      const response = await fetch(url, init).catch((error: unknown) => {
+        throw unreachable(issuer, error);
+      });
+      if (response.status >= 500) throw unreachable(issuer, `${url} answered ${response.status}`);
+      return response;
+    };
     return client;
   }
 }

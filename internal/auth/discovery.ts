@@ -2,7 +2,8 @@ import { FtlError } from "../../schema/errors.ts";
 import { discoveryUrlOf, isSafeUrl } from "../../schema/http/policy.ts";
 import { messageOf } from "../base/failure.ts";
 
-const timeoutMs = 5000;
+/** For each request to an issuer. */
+export const timeoutMs = 5000;
 const keepMs = 60 * 60_000;
 /** A failure is kept too, so that a flood of requests does not become a flood at the issuer. */
 const keepFailureMs = 1000;
