@@ -148,6 +148,12 @@ test("ftl logs filters by source and level, and follows", async () => {
   expect(text.match(/mailed \w+/g)).toEqual(["mailed kettle", "mailed scales"]);
 });
 
+test("logs what a module prints with no line end, once that is over 65,536 characters", async () => {
+  await node.call("orders.print", { text: "a".repeat(65_536) });
+  await node.call("orders.print", { text: "b" });
+  await node.logged(`"${"a".repeat(65_536)}b"`);
+});
+
 test("ftl replay sends the recorded request whole, though it shows it redacted", async () => {
   await node.post("/login/t", { name: "Grace", password: "hunter2" });
   const { original, replayed } = await owner.json(["replay", "orders.login"]);

@@ -68,6 +68,11 @@ function encode(part: Part): string {
 
 /** What a newer release has written is passed over. */
 function decode(text: string): Part {
-  const stored: { version: number; part: JsonValue } = JSON.parse(text);
+  const stored: { version: number; part: JsonValue } = JSON.parse(text, wellFormed);
   return fromJson(GetTraceResponseSchema, stored.version === version ? stored.part : {}, { ignoreUnknownFields: true });
+}
+
+/** Protobuf refuses half a surrogate pair, which is what code leaves that cuts a text in an emoji. */
+function wellFormed(_key: string, value: unknown): unknown {
+  return typeof value === "string" ? value.toWellFormed() : value;
 }

@@ -12,6 +12,7 @@ import type { KeptTraces } from "./kept-traces.ts";
 import type { Presenter } from "./presenter.ts";
 
 const maxPerTrace = 2000;
+const maxPage = 2000;
 
 export interface Sources {
   history: History;
@@ -83,7 +84,7 @@ export async function getTrace({ history, presenter, kept }: Sources, id: string
   const derivedFrom = requestIdOfTrace(traceId);
   const inTrace = ({ ref, requestId }: { ref: SpanRef; requestId: string | undefined }): boolean =>
     isDerived(ref) ? requestId === derivedFrom : ref.startsWith(traceId, 3);
-  const recent = history.spans.latest(inTrace, maxPerTrace);
+  const recent = history.spans.latest(inTrace, maxPerTrace + 1);
   const allSpans = [
     ...parts.flatMap((part) => part.spans),
     ...recent.items.map((raw) => presenter.spanWithBodies(raw)),
@@ -92,7 +93,7 @@ export async function getTrace({ history, presenter, kept }: Sources, id: string
   const spans = distinct(allSpans, ({ spanId }) => spanId).sort((a, b) => a.start - b.start);
 
   const requestIds = new Set<string | undefined>(spans.map(({ requestId }) => requestId));
-  const written = history.logs.latest((raw) => inTrace(raw) || requestIds.has(raw.requestId), maxPerTrace);
+  const written = history.logs.latest((raw) => inTrace(raw) || requestIds.has(raw.requestId), maxPerTrace + 1);
   const allLogs = [...parts.flatMap((part) => part.logs), ...written.items.map((raw) => presenter.log(raw))];
   const logs = distinct(allLogs, ({ node, time, message }) => `${node} ${time} ${message}`);
   if (spans.length === 0 && logs.length === 0) {
@@ -100,7 +101,13 @@ export async function getTrace({ history, presenter, kept }: Sources, id: string
     throw storeError ?? new FtlError("not_found", `there is no trace of ${JSON.stringify(id)}: ${why}`);
   }
   logs.sort((a, b) => a.time - b.time);
-  return { traceId, spans, logs: logs.map(placeAmong(spans)), more: recent.items.length === maxPerTrace };
+  return {
+    traceId,
+    // From the start, so that a root is not what is left out.
+    spans: spans.slice(0, maxPerTrace),
+    logs: logs.slice(-maxPerTrace).map(placeAmong(spans)),
+    more: Math.max(spans.length, logs.length) > maxPerTrace,
+  };
 }
 
 /** What the node writes about a call, such as its next retry, names the verb but not the span. */
@@ -132,5 +139,5 @@ function holds(texts: (string | undefined)[], pattern: RegExp | undefined): bool
 }
 
 function pageSize(limit: number): number {
-  return limit > 0 ? Math.min(limit, 2000) : 100;
+  return limit > 0 ? Math.min(limit, maxPage) : 100;
 }

@@ -35,5 +35,6 @@ test("hides credentials in a URL", () => {
   expect(redact.url('/hooks/abc/7?page=2&@json={"token":"t"}', "POST /hooks/{token}/{id}")).toBe(
     '/hooks/[redacted]/7?page=2&@json={"token":"[redacted]"}',
   );
+  expect(redact.url("/reset/a/b", "GET /reset/{*token}")).toBe("/reset/[redacted]/[redacted]");
   expect(redact.url("/_auth/main/callback?code=c&state=s", "unmatched")).toBe("/_auth/main/callback?[redacted]");
 });

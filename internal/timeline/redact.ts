@@ -28,7 +28,8 @@ export class Redactor {
     const [path = "", ...query] = target.split("?");
     const names = route.split("/");
     const segments = path.split("/").map((segment, i) => {
-      const name = /^\{\*?(.+)\}$/.exec(names[i] ?? "")?.[1];
+      const pattern = names[i] ?? (names.at(-1)?.startsWith("{*") ? names.at(-1) : undefined);
+      const name = /^\{\*?(.+)\}$/.exec(pattern ?? "")?.[1];
       return name !== undefined && isCredential(name) ? mask : segment;
     });
     const pairs = path.startsWith("/_auth/") ? mask : this.#pairs(query.join("?"));

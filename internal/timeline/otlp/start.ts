@@ -11,8 +11,10 @@ const budgetMs = 3;
 
 export interface Export {
   readonly skipped: number;
-  /** Hands what is new to the SDK, whose queue is bounded and which sends it in the background. */
-  /** True if it ran out of time before it had caught up. */
+  /**
+   * Hands what is new to the SDK, whose queue is bounded and which sends it in the background.
+   * True if it ran out of time before it had caught up.
+   */
   collect(): boolean;
   stop(): Promise<void>;
 }
