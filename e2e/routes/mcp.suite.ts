@@ -1,8 +1,8 @@
 import { beforeAll, expect, test } from "bun:test";
 import { Client } from "@modelcontextprotocol/sdk/client/index.js";
 import { StreamableHTTPClientTransport } from "@modelcontextprotocol/sdk/client/streamableHttp.js";
-import { routedNode } from "../fixtures/routes/node.ts";
-import { afterTest } from "../fixtures/support/cleanup.ts";
+import { routedNode } from "../../fixtures/routes/node.ts";
+import { afterTest } from "../../fixtures/support/cleanup.ts";
 
 let node;
 let oidc;

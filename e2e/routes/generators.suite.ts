@@ -3,10 +3,10 @@ import { join } from "node:path";
 import SwaggerParser from "@apidevtools/swagger-parser";
 import { AjvJsonSchemaValidator } from "@modelcontextprotocol/sdk/validation/ajv";
 import { generate } from "openapi-typescript-codegen";
-import { routedNode } from "../fixtures/routes/node.ts";
-import { repoRoot } from "../fixtures/support/binary.ts";
-import { tempDir, writeFiles } from "../fixtures/support/files.ts";
-import { newProject, startNode } from "../fixtures/support/node.ts";
+import { routedNode } from "../../fixtures/routes/node.ts";
+import { repoRoot } from "../../fixtures/support/binary.ts";
+import { tempDir, writeFiles } from "../../fixtures/support/files.ts";
+import { newProject, startNode } from "../../fixtures/support/node.ts";
 
 let node;
 let owner;

@@ -1,8 +1,8 @@
 import { beforeAll, describe, expect, test } from "bun:test";
-import { routedNode } from "../fixtures/routes/node.ts";
-import { newPage } from "../fixtures/support/browser.ts";
-import { afterTest } from "../fixtures/support/cleanup.ts";
-import { until } from "../fixtures/support/wait.ts";
+import { routedNode } from "../../fixtures/routes/node.ts";
+import { newPage } from "../../fixtures/support/browser.ts";
+import { afterTest } from "../../fixtures/support/cleanup.ts";
+import { until } from "../../fixtures/support/wait.ts";
 
 let node;
 let oidc;

@@ -1,6 +1,6 @@
 import { beforeAll, describe, expect, test } from "bun:test";
-import { routedNode } from "../fixtures/routes/node.ts";
-import { until } from "../fixtures/support/wait.ts";
+import { routedNode } from "../../fixtures/routes/node.ts";
+import { until } from "../../fixtures/support/wait.ts";
 
 let node;
 beforeAll(async () => {
