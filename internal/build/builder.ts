@@ -32,6 +32,9 @@ export interface BuildOptions {
 /** How many checks it takes for the checker's own code to be compiled and quick. */
 const rehearsals = 3;
 
+/** Most processes build once, and optimizing the checker's code that eagerly would take a third of their time. */
+const firstBuildJitDelay = 10;
+
 /** One walk over the modules, dependencies first. */
 interface Walk {
   options: BuildOptions;
@@ -57,6 +60,15 @@ export class Builder {
   }
 
   async build(sources: ModuleSource[], options: BuildOptions = {}): Promise<BuildResult> {
+    if (!this.#compiler) Bun.unsafe.setJITPolicy(firstBuildJitDelay);
+    try {
+      return await this.#build(sources, options);
+    } finally {
+      Bun.unsafe.setJITPolicy(1);
+    }
+  }
+
+  async #build(sources: ModuleSource[], options: BuildOptions): Promise<BuildResult> {
     const state = this.#state;
     state.refresh(sources, options.changed, options.overlay ?? new Map());
     const wanted = (options.only?.length ? options.only : sources.map(({ name }) => name)).map((name) => {

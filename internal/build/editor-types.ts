@@ -1,9 +1,8 @@
 import { readFileSync } from "node:fs";
 import { join } from "node:path";
-import { digestOf } from "../artefact/manifest.ts";
 import { replaceFile } from "../base/write-file.ts";
 import { defaultCompilerOptions } from "../extract/default-options.ts";
-import { platformTypes, sdkFolder, stubsFolder, typeRootFolder } from "../extract/platform-types.ts";
+import { platformStamp, platformTypes, sdkFolder, stubsFolder, typeRootFolder } from "../extract/platform-types.ts";
 import { readIfPresent, replaceFolder, sweep } from "./atomic.ts";
 
 const typesFolder = ".ftl/types";
@@ -33,14 +32,7 @@ export function defaultTsconfig(): string {
 /** Puts the declarations of the SDK, Bun and Node where the project's tsconfig.json looks, unless they are there. */
 export function writeEditorTypes(root: string): void {
   const files = platformTypes();
-  // A package's own package.json holds its version, which stands for the rest of it.
-  const telling = [...files].filter(([path]) => path.startsWith(`${sdkFolder}/`) || path.endsWith("/package.json"));
-  const stamp = digestOf(
-    telling
-      .map(([, source]) => readFileSync(source, "utf8"))
-      .sort()
-      .join(),
-  );
+  const stamp = platformStamp(files);
   const folder = join(root, platformFolder);
   if (readIfPresent(join(folder, stampFile))?.toString() === stamp) return;
   const contents = [...files].map(([path, source]) => [path, readFileSync(source)] as const);

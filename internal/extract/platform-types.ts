@@ -1,5 +1,6 @@
-import { readdirSync } from "node:fs";
+import { readdirSync, readFileSync } from "node:fs";
 import { join } from "node:path";
+import { digestOf } from "../artefact/manifest.ts";
 import { assetDir, assetSources } from "../base/assets.ts";
 
 /** Where the checker sees the declarations that the binary holds. No such folder is on disk. */
@@ -26,6 +27,14 @@ export function platformTypes(): Map<string, string> {
     }
   }
   return files;
+}
+
+/** Changes when any of `files`, from `platformTypes()`, does. */
+export function platformStamp(files: Map<string, string>): string {
+  // A package's own package.json holds its version, which stands for the rest of it.
+  const telling = [...files].filter(([path]) => path.startsWith(`${sdkFolder}/`) || path.endsWith("/package.json"));
+  const texts = telling.map(([, source]) => readFileSync(source, "utf8"));
+  return digestOf(texts.sort().join());
 }
 
 function filesUnder(root: string, folder: string): string[] {

@@ -2,6 +2,8 @@ import { readFileSync } from "node:fs";
 import { dirname } from "node:path";
 import ts from "typescript";
 import { assetDir } from "../base/assets.ts";
+import { savedDeclarations } from "./image/declarations.ts";
+import { defineLazy } from "./image/read.ts";
 import { platformRoot, platformTypes, sdkFolder, stubsFolder, typeRootFolder } from "./platform-types.ts";
 
 export const libFolder = `${platformRoot}/lib`;
@@ -19,8 +21,12 @@ export const parseOptions: ts.CreateSourceFileOptions = {
 /** The declarations inside the binary, parsed once and shared by every module's program. */
 export class Platform {
   readonly #sources = new Map([...platformTypes()].map(([path, source]) => [`${platformRoot}/${path}`, source]));
-  readonly #parsed = new Map<string, ts.SourceFile>();
+  readonly #parsed = savedDeclarations();
   readonly #resolved = new Map<string, string | undefined>();
+
+  constructor() {
+    for (const [path, file] of this.#parsed) defineLazy(file, "text", () => this.#read(path));
+  }
 
   sourceFile(path: string): ts.SourceFile | undefined {
     const known = this.#parsed.get(path);
