@@ -8,6 +8,10 @@ export const limitArgs = {
   limit: { type: "string", value: "N", default: "100", description: "List at most this many" },
 } as const satisfies Args;
 
+export const callArgs = {
+  id: { type: "positional", description: "Its id from ftl async list, or enough of the start to tell it apart" },
+} as const satisfies Args;
+
 export async function durableClient(context: Context<typeof endpointArgs>): Promise<Client<typeof DurableService>> {
   return (await connectNode(context)).client(DurableService);
 }

@@ -203,7 +203,7 @@ test("applies the profile's default retries, and shows a failure's text as text"
   const { id, failures } = await failedEntry("jobs.flaky");
   expect(failures).toBe(2);
   for (const args of [["list"], ["get", id]]) expect(await owner.ok(["async", ...args])).toContain("bad \\x1b[31mday");
-  await owner.ok(["async", "retry", id]);
+  expect(await owner.json(["async", "retry", id.slice(0, 13)])).toEqual({ id });
   await until(async () => (await owner.json(["async", "get", id])).status === "succeeded");
 });
 

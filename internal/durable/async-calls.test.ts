@@ -1,6 +1,7 @@
 import { describe, expect, test } from "bun:test";
 import { epoch, startEngine } from "../../fixtures/support/engine.ts";
 import { freshStore, storeKinds } from "../../fixtures/support/stores.ts";
+import { addCall } from "./async-calls.ts";
 
 const day = 86_400_000;
 const schema = `
@@ -40,6 +41,18 @@ describe.each(storeKinds)("on %s", (kind) => {
     await call(4);
     await engine.rest();
     expect(engine.requests("a.double")).toEqual([1, 4]);
+  });
+
+  test("finds a call by the start of its id, among the unfinished first", async () => {
+    const engine = await start(kind);
+    const [one, two, other] = ["abcd-1", "abcd-2", "ffff-1"];
+    const letter = { verb: "a.double", body: "1", requestId: "r", envelope: null };
+    for (const id of [one, two, other]) await engine.durable.engine.commit(addCall({ id, letter, delayMs: day }));
+    const cancel = async (id) => (await engine.admin.cancelAsyncCall({ id })).id;
+    await expect(cancel("abcd")).rejects.toThrow(`abcd is the start of several ids: ${one}, ${two}`);
+    for (const id of ["", "fff", "abce", "abcdé"]) await expect(cancel(id)).rejects.toThrow("there is no async call");
+    expect([await cancel(one), await cancel("abcd"), await cancel("ffff")]).toEqual([one, two, other]);
+    await expect(cancel("ffff")).rejects.toThrow(`${other} is already settled`);
   });
 });
 

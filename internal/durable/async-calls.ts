@@ -36,6 +36,10 @@ export function callStateOf(mailbox: Mailbox): CallState {
   return JSON.parse(mailbox.state ?? "{}");
 }
 
+export function callIdOf(mailbox: Mailbox): string {
+  return mailbox.name.slice(callPrefix.length);
+}
+
 export function callVerbOf(mailbox: Mailbox): string {
   return mailbox.queue.slice(callPrefix.length);
 }
@@ -111,7 +115,7 @@ export function closeCall(mailbox: Mailbox, state: Partial<CallState>, expiresAt
 export function callBack(draft: Draft, mailbox: Mailbox, message: Message, ending: Ending | { error: string }): void {
   const { callback } = callStateOf(mailbox);
   if (callback === undefined) return;
-  const id = mailbox.name.slice(callPrefix.length);
+  const id = callIdOf(mailbox);
   const request = message.body;
   const body =
     "error" in ending

@@ -3,12 +3,13 @@ import { FtlError } from "../../../schema/errors.ts";
 import { parseRef } from "../../../schema/model.ts";
 import type { AsyncCallInfoSchema } from "../../../schema/proto/xyz/block/ftl/v1/durable_pb.ts";
 import type { Mailbox, Message } from "../../store/mailboxes.ts";
-import { type CallState, callBack, callPrefix, callStateOf, callVerbOf, closeCall } from "../async-calls.ts";
+import { type CallState, callBack, callIdOf, callPrefix, callStateOf, callVerbOf, closeCall } from "../async-calls.ts";
 import { cronPrefix, fireNow } from "../cron.ts";
 import type { Draft } from "../dispatch/draft.ts";
 import { troubleOf } from "../dispatch/retry-policy.ts";
 import { instanceName, instanceStateOf } from "../fsm.ts";
 import { type Admin, pageSize, type Reply, timeText, unknown } from "./admin.ts";
+import { findCall } from "./find-call.ts";
 
 const filters = new Map<string, (Mailbox["status"] | undefined)[]>([
   ["unfinished", ["open", "failed"]],
@@ -30,14 +31,14 @@ export async function listCalls(
 }
 
 export async function getCall(admin: Admin, { id }: { id: string }): Reply<"getAsyncCall"> {
-  const { call, message } = await findCall(admin, id);
+  const { call, message } = await findCall(admin.store, id);
   return { call: infoOf(admin, call), request: message.body, requestId: message.requestId };
 }
 
 /** Gives a failed call its attempts anew, and makes a waiting one due. */
 export function retryCall(admin: Admin, { id }: { id: string }): Reply<"retryAsyncCall"> {
   return steer(admin, id, (draft, call, { origin }) => {
-    if (call.owner !== null) throw new FtlError("failed_precondition", `${id} is running`);
+    if (call.owner !== null) throw new FtlError("failed_precondition", `${callIdOf(call)} is running`);
     // A transition or a tick must run in its own mailbox, where nothing runs beside it.
     const home = draft.get(homeOf(origin) ?? "");
     if (!origin || !home) return reopen(draft, call, { ...callStateOf(call), error: undefined, failures: undefined });
@@ -60,10 +61,11 @@ export function cancelCall(admin: Admin, { id }: { id: string }): Reply<"cancelA
 
 async function steer(
   admin: Admin,
-  id: string,
+  typed: string,
   edit: (draft: Draft, call: Mailbox, state: CallState, message: Message) => void,
-): Promise<object> {
-  const { call: seen, message } = await findCall(admin, id);
+): Promise<{ id: string }> {
+  const { call: seen, message } = await findCall(admin.store, typed);
+  const id = callIdOf(seen);
   const home = homeOf(callStateOf(seen).origin);
   return admin.commit({
     names: home === undefined ? [seen.name] : [seen.name, home],
@@ -74,7 +76,7 @@ async function steer(
       if (call.status === "done")
         throw new FtlError("failed_precondition", `${id} is already settled: ${state.result}`);
       edit(draft, call, state, message);
-      return {};
+      return { id };
     },
   });
 }
@@ -90,18 +92,11 @@ function homeOf(origin: CallState["origin"]): string | undefined {
   return origin?.kind === "cron" ? cronPrefix + origin.name : undefined;
 }
 
-async function findCall({ store }: Admin, id: string): Promise<{ call: Mailbox; message: Message }> {
-  const log = callPrefix + id;
-  const [[call], [messages]] = await Promise.all([store.get([log]), store.read([{ log, after: 0, through: 1 }], 1)]);
-  if (!call || !messages?.[0]) throw unknown("async call", id, []);
-  return { call, message: messages[0] };
-}
-
 function infoOf(admin: Admin, call: Mailbox): MessageInitShape<typeof AsyncCallInfoSchema> {
   const { createdAt, callback, origin, result, ...ended } = callStateOf(call);
   const { failures, error } = call.status === "open" ? troubleOf(call) : ended;
   return {
-    id: call.name.slice(callPrefix.length),
+    id: callIdOf(call),
     verb: callVerbOf(call),
     status: call.status === "open" ? progressOf(admin, call) : (result ?? "failed"),
     origin: origin ? [origin.kind, origin.name, origin.key ?? []].flat().join(" ") : "call",
