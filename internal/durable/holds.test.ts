@@ -86,3 +86,15 @@ test("throttled callers go in the order they came, without those who left", asyn
   clock.now += 60_000;
   expect(await Promise.all(paced)).toEqual([0, 0, 60_000]);
 });
+
+test("tells a throttled caller how long it stood in line, which its slot's ttl does not include", async () => {
+  const { take, release } = await node(await freshStore("sqlite"));
+  expect(await take("line", "first")).toEqual({ ttlMs: 8000, waitedMs: 0 });
+  const sent = performance.now();
+  const waiting = take("line");
+  // Commits keep their order, so by the end of this one it has been refused once.
+  await take("pair");
+  await release("first");
+  const { waitedMs } = await waiting;
+  expect(waitedMs).toBeWithin(Number.MIN_VALUE, performance.now() - sent);
+});

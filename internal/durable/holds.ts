@@ -1,5 +1,6 @@
 import { formatDuration } from "../../schema/duration.ts";
 import { FtlError } from "../../schema/errors.ts";
+import type { Grant } from "../sdk/durable/protocol.ts";
 import type { Quota } from "./catalog.ts";
 import type { Commit } from "./dispatch/group-commit.ts";
 import { freeSlot, renewSlot, type SlotRequest, takeSlot } from "./slots.ts";
@@ -44,17 +45,17 @@ export class Holds {
     });
   }
 
-  /** Gives the time within which the slot must be renewed. A rate's need not be. */
-  async quota(holder: Holder, name: string, { limit, perMs, onLimit }: Quota): Promise<number | undefined> {
+  async quota(holder: Holder, name: string, { limit, perMs, onLimit }: Quota): Promise<Grant | undefined> {
     const id = perMs === undefined ? holder.id : undefined;
     const slot = { name: `quota/${name}`, id, limit, ttlMs: perMs ?? quotaTtlMs };
-    await this.#acquire(holder, slot, async () => {
-      if (!this.#lines.has(slot.name) && (await this.#commit(takeSlot(slot))) === 0) return;
-      if (onLimit === "throttle") return this.#waitInLine(holder.id, slot);
+    const arrived = performance.now();
+    const waitedMs = await this.#acquire(holder, slot, async () => {
+      if (!this.#lines.has(slot.name) && (await this.#commit(takeSlot(slot))) === 0) return 0;
+      if (onLimit === "throttle") return (await this.#waitInLine(holder.id, slot)) - arrived;
       const allowance = perMs === undefined ? "at once" : `per ${formatDuration(perMs)}`;
       throw new FtlError("resource_exhausted", `the quota ${name} is used up: it allows ${limit} ${allowance}`);
     });
-    if (perMs === undefined) return quotaTtlMs;
+    if (perMs === undefined) return { ttlMs: quotaTtlMs, waitedMs };
     await this.release(holder.id);
     return undefined;
   }
@@ -77,14 +78,14 @@ export class Holds {
     this.#lines.get(hold.slot.name)?.nudge?.();
   }
 
-  async #acquire({ id, runnerGone }: Holder, slot: SlotRequest, take: () => Promise<void>): Promise<void> {
+  async #acquire<T>({ id, runnerGone }: Holder, slot: SlotRequest, take: () => Promise<T>): Promise<T> {
     if (runnerGone.aborted) throw new FtlError("canceled", "the runner has exited");
     const release = (): void => void this.release(id);
     const forget = (): void => runnerGone.removeEventListener("abort", release);
     runnerGone.addEventListener("abort", release);
     this.#holds.set(id, { slot, forget });
     try {
-      await take();
+      return await take();
     } catch (error) {
       this.#holds.delete(id);
       forget();
@@ -92,13 +93,15 @@ export class Holds {
     }
   }
 
-  async #waitInLine(id: string, slot: SlotRequest): Promise<void> {
+  /** Gives the time at which it asked for the slot that it got. */
+  async #waitInLine(id: string, slot: SlotRequest): Promise<number> {
     const line: Line = this.#lines.get(slot.name) ?? { last: Promise.resolve() };
     this.#lines.set(slot.name, line);
     const served = line.last.then(async () => {
       while (this.#holds.has(id)) {
+        const asked = performance.now();
         const waitMs = await this.#commit(takeSlot(slot));
-        if (waitMs === 0) return;
+        if (waitMs === 0) return asked;
         await new Promise<void>((resolve) => {
           line.nudge = resolve;
           setTimeout(resolve, Math.min(waitMs, recheckMs));

@@ -1,7 +1,16 @@
 import { FtlError } from "../../../schema/errors.ts";
 import type { Duration, Held } from "../api/durable.ts";
 import type { Host, Take, Taken } from "../host.ts";
+import type { Grant } from "./protocol.ts";
 import { ask, millisecondsOf } from "./request.ts";
+
+interface Hold {
+  id: string;
+  what: string;
+  ttlMs: number;
+  /** The earliest that its ttl can have begun, by `performance.now()`. */
+  since: number;
+}
 
 const minTtlMs = 100;
 const maxTtlMs = 86_400_000;
@@ -14,11 +23,7 @@ export async function takeLease(host: Host, key: string, ttl: Duration = "8s"): 
   return hold(host, "take lease", async (id) => {
     const asked = performance.now();
     await ask(host, "lease.take", { id, key, ttlMs });
-    const what = `the lease ${JSON.stringify(key)}`;
-    if (performance.now() - asked < ttlMs) return keep(host, { id, what, ttlMs, since: asked });
-    // Another caller may hold it by now.
-    await release(host, id);
-    throw new FtlError("aborted", `${what} ran out before the store had answered`);
+    return keep(host, { id, what: `the lease ${JSON.stringify(key)}`, ttlMs, since: asked });
   });
 }
 
@@ -39,20 +44,23 @@ async function waitForQuota(host: Host, name: string, id: string): Promise<Taken
   const leave = (): void => void release(host, id);
   signal?.addEventListener("abort", leave);
   try {
-    const ttlMs = await ask(host, "quota.take", { id, name });
-    if (typeof ttlMs !== "number")
-      return { held: heldUntil(new AbortController().signal, async () => {}), isRate: true };
-    return keep(host, { id, what: `the slot of the quota ${name}`, ttlMs, since: performance.now() });
+    const asked = performance.now();
+    const grant = (await ask(host, "quota.take", { id, name })) as Grant | null | undefined;
+    if (!grant) return { held: heldUntil(new AbortController().signal, async () => {}), isRate: true };
+    const what = `the slot of the quota ${name}`;
+    return await keep(host, { id, what, ttlMs: grant.ttlMs, since: asked + grant.waitedMs });
   } finally {
     signal?.removeEventListener("abort", leave);
   }
 }
 
 /** The runner does the timing, so that its code hears of a loss even while the node is stuck. */
-function keep(
-  host: Host,
-  { id, what, ttlMs, since }: { id: string; what: string; ttlMs: number; since: number },
-): Taken {
+async function keep(host: Host, { id, what, ttlMs, since }: Hold): Promise<Taken> {
+  if (performance.now() - since >= ttlMs) {
+    // Another caller may hold it by now.
+    await release(host, id);
+    throw new FtlError("aborted", `${what} ran out before the store had answered`);
+  }
   const lost = new AbortController();
   let ended = false;
   let expiry: Timer | undefined;

@@ -19,6 +19,13 @@ export interface Requests {
   "hold.release": { id: string };
 }
 
+/** The answer to `quota.take`, unless the quota is a rate, which leaves nothing to hold. */
+export interface Grant {
+  ttlMs: number;
+  /** How long the request stood in line. Its ttl began no sooner than this after it was sent. */
+  waitedMs: number;
+}
+
 /** The `context` of a call that is a machine's transition. */
 export interface FsmContext {
   fsm?: string;
