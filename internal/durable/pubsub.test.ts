@@ -1,7 +1,10 @@
 import { describe, expect, test } from "bun:test";
 import { cutOff, startEngine } from "../../fixtures/support/engine.ts";
 import { freshStore, storeKinds } from "../../fixtures/support/stores.ts";
-import { partitionOf } from "./pubsub.ts";
+import { parseSchema } from "../../schema/text/parse.ts";
+import { listAll } from "./listing.ts";
+import { partitionOf, topicPrefix } from "./pubsub.ts";
+import { strandedWork } from "./stranded-work.ts";
 
 const day = 86_400_000;
 const topic = (partitions = 1) => `module pub { export topic events Any +partitions ${partitions} }`;
@@ -85,9 +88,33 @@ test("loses nothing when a topic gains or loses partitions while its subscriber 
   const engine = await start(topic(1) + subscriber("a"));
   await engine.deploy(topic(4));
   await publishAll(engine, [1, 2, 3, 4]);
+  await engine.advance(30 * day);
   await engine.deploy(topic(2) + subscriber("a"));
   await engine.rest();
   expect(engine.requests("a.on").sort()).toEqual([1, 2, 3, 4]);
+  expect((await engine.admin.listSubscriptions({})).subscriptions).toMatchObject([{ partitions: 2, lag: 0n }]);
+});
+
+test("objects to another number of partitions only while events wait that could be overtaken", async () => {
+  const store = await freshStore("sqlite");
+  const realm = (partitions) => topic(partitions) + subscriber("a", { retry: "+retry 1 5s 5s" }) + subscriber("b");
+  const modules = (partitions) => parseSchema(`realm test { ${realm(partitions)} }`).realms[0].modules;
+  const objections = (partitions) => strandedWork(store.mailboxes, modules(2), modules(partitions));
+  const engine = await startEngine(store, realm(2), { verbs: { "a.on": failOn("bad") } });
+  await publishAll(engine, ["bad", "behind"], "alice");
+  expect(await objections(2)).toEqual([]);
+  expect(await objections(3)).toEqual([
+    expect.stringMatching(/a\.all has 2 .* overtake .* pub\.events goes from 2 to 3/),
+  ]);
+  await engine.advance(5000);
+  expect(await objections(3)).toEqual([]);
+});
+
+test("spreads events without a key evenly, also when topics are published to in turn", async () => {
+  const store = await freshStore("sqlite");
+  const engine = await startEngine(store, "module a { topic one Any +partitions 2 topic two Any +partitions 2 }");
+  for (const name of ["a.one", "a.two", "a.one", "a.two"]) await engine.publish(name, 0);
+  expect((await listAll(store.mailboxes, topicPrefix)).map(({ head }) => head)).toEqual([1, 1, 1, 1]);
 });
 
 test("shares a subscription's events among its subscribers", async () => {

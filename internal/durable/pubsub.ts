@@ -1,4 +1,4 @@
-import { declsOf, type Module, type Ref, refKey, type Subscription } from "../../schema/model.ts";
+import { declsOf, type Module, parseRef, type Ref, refKey, type Subscription } from "../../schema/model.ts";
 import type { Mailbox, MailboxStore, Message } from "../store/mailboxes.ts";
 import { addFailure } from "./async-calls.ts";
 import type { Catalog } from "./catalog.ts";
@@ -11,7 +11,7 @@ import { listAll } from "./listing.ts";
 // A partition is the log `topic/<topic>/<n>`, whose own cursor marks how far it has been pruned. A subscription
 // follows it with the mailbox `subscription/<subscription>/<topic>/<n>`.
 export const topicPrefix = "topic/";
-export const subscriptionPrefix = "subscription/";
+const subscriptionPrefix = "subscription/";
 
 export function subscriptionQueue(module: string, { name, topic }: Subscription): string {
   return `${subscriptionPrefix}${module}.${name}/${refKey(topic)}`;
@@ -31,26 +31,50 @@ export function publish(topic: Ref, partition: number, letter: Letter): Change {
   };
 }
 
-/** Gives every subscription a cursor on each partition of its topic. */
+/** The subscription, as `module.name`, and the topic of a queue. */
+export function namesOf(queue: string): { subscription: string; topic: string } {
+  const [, subscription = "", topic = ""] = queue.split("/");
+  return { subscription, topic };
+}
+
+/** Every subscription's cursors by its queue, also of those that are no longer deployed. */
+export async function storedCursors(store: MailboxStore): Promise<Map<string, Mailbox[]>> {
+  return Map.groupBy(await listAll(store, subscriptionPrefix), ({ queue }) => queue);
+}
+
+export function lagOf(cursors: Mailbox[]): number {
+  return cursors.reduce((lag, { head, cursor }) => lag + head - cursor, 0);
+}
+
+/**
+ * Gives every subscription a cursor on each partition of its topic. One that is not deployed gets them too,
+ * or the events that it is owed in a new partition would be pruned.
+ */
 export async function addSubscriptions(store: MailboxStore, catalog: Catalog): Promise<Change> {
-  const declared = catalog.modules.flatMap((module) =>
-    declsOf(module, "subscription").map((decl) => ({ decl, queue: subscriptionQueue(module.name, decl) })),
+  const declared = new Map(
+    catalog.modules.flatMap((module) =>
+      declsOf(module, "subscription").map((decl) => [subscriptionQueue(module.name, decl), decl] as const),
+    ),
   );
-  const stored = declared.length === 0 ? [] : await listAll(store, topicPrefix);
-  const subscriptions = declared.map(({ decl, queue }) => {
+  const [stored, cursors] = await Promise.all([listAll(store, topicPrefix), storedCursors(store)]);
+  const subscriptions = [...new Set([...declared.keys(), ...cursors.keys()])].flatMap((queue) => {
+    const topic = parseRef(namesOf(queue).topic);
+    if (!topic) return [];
     // A topic that was given fewer partitions still has events in the others.
-    const former = stored.filter((log) => log.name.startsWith(logName(decl.topic, ""))).map((log) => log.name);
-    const length = catalog.find("topic", decl.topic)?.partitions ?? 0;
-    const logs = new Set([...Array.from({ length }, (_, partition) => logName(decl.topic, partition)), ...former]);
-    return { from: decl.from, queue, logs: [...logs] };
+    const former = stored.filter((log) => log.name.startsWith(logName(topic, ""))).map((log) => log.name);
+    const length = catalog.find("topic", topic)?.partitions ?? 0;
+    const logs = new Set([...Array.from({ length }, (_, partition) => logName(topic, partition)), ...former]);
+    return { decl: declared.get(queue), queue, logs: [...logs] };
   });
   return {
     sources: subscriptions.flatMap(({ logs }) => logs),
     apply(draft) {
-      for (const { from, queue, logs } of subscriptions) {
+      for (const { decl, queue, logs } of subscriptions) {
         const cursorOn = (log: string): string => queue + log.slice(log.lastIndexOf("/"));
+        const exists = logs.some((log) => draft.get(cursorOn(log)));
+        if (!exists && !decl) continue;
         // A subscription that exists is owed everything in a partition that was added since.
-        const latest = from === "latest" && !logs.some((log) => draft.get(cursorOn(log)));
+        const latest = !exists && decl?.from === "latest";
         for (const source of logs.filter((log) => !draft.get(cursorOn(log)))) {
           const log = partitionLog(draft, source);
           moveCursor(

@@ -55,7 +55,14 @@ const shapes: { [Name in keyof Requests]: v.GenericSchema<unknown, Requests[Name
 /** What runners may ask of the engine. Each acts only on the topics and machines of the module that asks. */
 export function durableServices({ store, commit, send, catalogs }: Parts): Services {
   const holds = new Holds(commit);
-  let unkeyed = 0;
+  /** By topic, as a shared count would send topics that are published in turn to the same partitions every time. */
+  const unkeyed = new Map<string, number>();
+
+  function nextPartition(topic: string, partitions: number): number {
+    const partition = (unkeyed.get(topic) ?? 0) % partitions;
+    unkeyed.set(topic, partition + 1);
+    return partition;
+  }
 
   function own<Kind extends "topic" | "fsm">(kind: Kind, module: string, name: string) {
     const [current, previous] = catalogs();
@@ -67,8 +74,9 @@ export function durableServices({ store, commit, send, catalogs }: Parts): Servi
   return {
     ...service("publish", ({ topic, key }, request) => {
       const { partitions } = own("topic", request.module, topic);
-      const partition = key === undefined ? unkeyed++ % partitions : partitionOf(key, partitions);
-      return send(request, publish({ module: request.module, name: topic }, partition, letterOf("the event", request)));
+      const ref = { module: request.module, name: topic };
+      const partition = key === undefined ? nextPartition(refKey(ref), partitions) : partitionOf(key, partitions);
+      return send(request, publish(ref, partition, letterOf("the event", request)));
     }),
     ...service("callAsync", ({ verb, callback, ...timing }, request) => {
       const [catalog] = catalogs();

@@ -5,7 +5,7 @@ import type { MailboxStore } from "../store/mailboxes.ts";
 import { callPrefix } from "./async-calls.ts";
 import { instanceName, instanceStateOf } from "./fsm.ts";
 import { listAll } from "./listing.ts";
-import { subscriptionQueue } from "./pubsub.ts";
+import { lagOf, namesOf, storedCursors, subscriptionQueue } from "./pubsub.ts";
 
 /** A module that a deploy replaces or stops, with the types of the realm as they were and as they would be. */
 interface Replacement {
@@ -16,7 +16,7 @@ interface Replacement {
   after: TypeIndex;
 }
 
-/** The stored work that `after` could no longer handle. The store is read only where the schemas give cause. */
+/** The stored work that `after` could no longer handle, or not in order. The store is read only where the schemas give cause. */
 export async function strandedWork(store: MailboxStore, before: Module[], after: Module[]): Promise<string[]> {
   const indexes = { before: new TypeIndex(before), after: new TypeIndex(after) };
   const checks = before.flatMap((old) => {
@@ -24,7 +24,7 @@ export async function strandedWork(store: MailboxStore, before: Module[], after:
     const replacement = { store, old, next, ...indexes };
     return next === old
       ? []
-      : [strandedEvents(replacement), strandedCalls(replacement), strandedInstances(replacement)];
+      : [strandedEvents, overtakenEvents, strandedCalls, strandedInstances].map((find) => find(replacement));
   });
   return (await Promise.all(checks)).flat();
 }
@@ -41,11 +41,29 @@ async function strandedEvents(change: Replacement): Promise<string[]> {
     const misfits = subscribers.flatMap((verb) => misfit(change, topic.event, verb) ?? []);
     const reason = subscribers.length === 0 ? "it would have no subscriber" : misfits[0];
     if (reason === undefined) continue;
-    const lag = (await listAll(store, `${queue}/`)).reduce((sum, { head, cursor }) => sum + head - cursor, 0);
+    const lag = lagOf(await listAll(store, `${queue}/`));
     if (lag > 0)
       problems.push(`the subscription ${old.name}.${subscription.name} has ${lag} undelivered event(s), and ${reason}`);
   }
   return problems;
+}
+
+/** Another number of partitions sends a key's new events to another partition than those that still wait. */
+async function overtakenEvents({ store, old, after }: Replacement): Promise<string[]> {
+  const changes = new Map<string, string>();
+  for (const { name, partitions } of declsOf(old, "topic")) {
+    const ref = { module: old.name, name };
+    const successor = after.decl(ref);
+    if (successor?.kind !== "topic" || successor.partitions === partitions) continue;
+    changes.set(refKey(ref), `${refKey(ref)} goes from ${partitions} to ${successor.partitions} partition(s)`);
+  }
+  if (changes.size === 0) return [];
+  return [...(await storedCursors(store))].flatMap(([queue, cursors]) => {
+    const { subscription, topic } = namesOf(queue);
+    const [change, lag] = [changes.get(topic), lagOf(cursors)];
+    if (change === undefined || lag === 0) return [];
+    return `the subscription ${subscription} has ${lag} undelivered event(s), which later ones with the same key could overtake once ${change}`;
+  });
 }
 
 async function strandedCalls(change: Replacement): Promise<string[]> {

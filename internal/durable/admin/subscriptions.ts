@@ -1,22 +1,23 @@
 import { FtlError } from "../../../schema/errors.ts";
-import { declsOf } from "../../../schema/model.ts";
+import { declsOf, parseRef } from "../../../schema/model.ts";
 import type { Mailbox } from "../../store/mailboxes.ts";
 import { troubleOf } from "../dispatch/retry-policy.ts";
-import { listAll } from "../listing.ts";
-import { moveCursor, subscriptionPrefix, subscriptionQueue, subscriptionQueues } from "../pubsub.ts";
+import { lagOf, moveCursor, namesOf, storedCursors, subscriptionQueue, subscriptionQueues } from "../pubsub.ts";
 import { type Admin, type Reply, unknown } from "./admin.ts";
 
 export async function listSubscriptions(admin: Admin): Reply<"listSubscriptions"> {
   const declared = declaredQueues(admin);
   const served = new Set(subscriptionQueues(admin.catalog()).map(({ name }) => name));
-  const stored = Map.groupBy(await listAll(admin.store, subscriptionPrefix), (cursor) => cursor.queue);
+  const stored = await storedCursors(admin.store);
   const subscriptions = [...new Set([...declared, ...stored.keys()])].sort().map((queue) => {
     const cursors = stored.get(queue) ?? [];
     const error = cursors.map((cursor) => troubleOf(cursor).error).find((text) => text !== undefined);
     const working = error === undefined ? "active" : "retrying";
     const status = served.has(queue) ? working : declared.has(queue) ? "no subscriber" : "not deployed";
-    const [, name, topic] = queue.split("/");
-    return { name, topic, partitions: cursors.length, lag: lagOf(cursors), status, error };
+    const { subscription: name, topic } = namesOf(queue);
+    const ref = parseRef(topic);
+    const partitions = (ref && admin.catalog().find("topic", ref)?.partitions) ?? cursors.length;
+    return { name, topic, partitions, lag: BigInt(lagOf(cursors)), status, error };
   });
   return { subscriptions };
 }
@@ -34,7 +35,7 @@ export async function resetSubscription(
       for (const cursor of locked) {
         moveCursor(draft, cursor, to === "latest" ? cursor.head : (draft.get(cursor.source ?? "")?.cursor ?? 0));
       }
-      return { lag: lagOf(locked) };
+      return { lag: BigInt(lagOf(locked)) };
     },
   });
 }
@@ -62,8 +63,8 @@ export async function deleteSubscription(
 }
 
 async function cursorsOf({ store }: Admin, subscription: string): Promise<Mailbox[]> {
-  const all = await listAll(store, subscriptionPrefix);
-  const byName = Map.groupBy(all, ({ name }) => name.split("/")[1] ?? "");
+  const all = [...(await storedCursors(store)).values()].flat();
+  const byName = Map.groupBy(all, ({ queue }) => namesOf(queue).subscription);
   const cursors = byName.get(subscription);
   if (!cursors) throw unknown("subscription", subscription, byName.keys());
   return cursors;
@@ -74,8 +75,4 @@ function declaredQueues({ catalog }: Admin): Set<string> {
   return new Set(
     modules.flatMap((one) => declsOf(one, "subscription").map((decl) => subscriptionQueue(one.name, decl))),
   );
-}
-
-function lagOf(cursors: Mailbox[]): bigint {
-  return BigInt(cursors.reduce((lag, { head, cursor }) => lag + head - cursor, 0));
 }
