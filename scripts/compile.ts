@@ -1,6 +1,7 @@
 import { cpSync, existsSync, mkdirSync, mkdtempSync, renameSync, rmSync, statSync, writeFileSync } from "node:fs";
 import { basename, dirname, join } from "node:path";
 import { assetSources } from "../internal/base/assets.ts";
+import { stageDeclarationImage } from "../internal/build/declaration-image.ts";
 import { bundleConsole } from "../internal/console/bundle.ts";
 import { emptyImage, imageFile } from "../internal/database/local/image.ts";
 import { bundleHarness } from "../internal/testing/bundle.ts";
@@ -51,6 +52,7 @@ async function stageAssets(target: string): Promise<string> {
   }
   await bundleConsole(join(target, "console"));
   await bundleHarness(target);
+  stageDeclarationImage(join(target, "typescript-lib"));
   writeFileSync(join(target, "pglite", imageFile), await emptyImage());
   return target;
 }
