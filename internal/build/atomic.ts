@@ -1,20 +1,13 @@
-import { mkdirSync, readdirSync, readFileSync, renameSync, rmSync, statSync, writeFileSync } from "node:fs";
+import { mkdirSync, readdirSync, renameSync, rmSync, statSync, writeFileSync } from "node:fs";
 import { dirname, join } from "node:path";
 import { systemCode } from "../base/failure.ts";
+
+export { readIfPresent } from "../base/read-file.ts";
 
 // What a build writes can be made again, so nothing here is synced: readers check digests instead.
 
 const scratchPrefix = ".scratch-";
 const abandonedAfterMs = 10 * 60_000;
-
-export function readIfPresent(path: string): Buffer | undefined {
-  try {
-    return readFileSync(path);
-  } catch (error) {
-    if (["ENOENT", "ENOTDIR", "EISDIR"].includes(systemCode(error) ?? "")) return undefined;
-    throw error;
-  }
-}
 
 /** Whoever looks, even after a kill, finds the old folder whole, the new one whole, or none. */
 export function replaceFolder(folder: string, files: Iterable<readonly [string, Uint8Array | string]>): void {

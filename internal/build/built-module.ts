@@ -1,7 +1,7 @@
 import { join } from "node:path";
 import { artefactVersion, type BuiltModule, digestOf, type Manifest, manifestFile } from "../artefact/manifest.ts";
 import { Failure } from "../base/failure.ts";
-import { readIfPresent } from "./atomic.ts";
+import { readIfPresent } from "../base/read-file.ts";
 
 export function buildFolder(root: string): string {
   return join(root, ".ftl/build");

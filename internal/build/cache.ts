@@ -4,9 +4,9 @@ import { version } from "../../package.json";
 import type { Diagnostic } from "../../schema/diagnostic.ts";
 import type { Module } from "../../schema/model.ts";
 import { digestOf } from "../artefact/manifest.ts";
+import { readIfPresent } from "../base/read-file.ts";
 import { replaceFile } from "../base/write-file.ts";
 import type { Dependency } from "../extract/extract.ts";
-import { readIfPresent } from "./atomic.ts";
 import { listFiles } from "./layout.ts";
 import type { SourceCode } from "./result.ts";
 

@@ -1,7 +1,7 @@
 import type { Diagnostic } from "../../schema/diagnostic.ts";
 import { digestOf } from "../artefact/manifest.ts";
+import { readIfPresent } from "../base/read-file.ts";
 import type { ModuleSource } from "../project/module-source.ts";
-import { readIfPresent } from "./atomic.ts";
 import type { Layout } from "./layout.ts";
 
 const shownLines = 20;

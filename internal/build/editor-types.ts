@@ -1,9 +1,10 @@
 import { readFileSync } from "node:fs";
 import { join } from "node:path";
+import { readIfPresent } from "../base/read-file.ts";
 import { replaceFile } from "../base/write-file.ts";
 import { defaultCompilerOptions } from "../extract/default-options.ts";
 import { platformStamp, platformTypes, sdkFolder, stubsFolder, typeRootFolder } from "../extract/platform-types.ts";
-import { readIfPresent, replaceFolder, sweep } from "./atomic.ts";
+import { replaceFolder, sweep } from "./atomic.ts";
 
 const typesFolder = ".ftl/types";
 const platformFolder = `${typesFolder}/platform`;

@@ -5,7 +5,7 @@ import type { Scope } from "../scope.ts";
 import { fieldsOf } from "./fields.ts";
 import { literalValue } from "./scalars.ts";
 import { tagValues } from "./shapes.ts";
-import { pascalCase, type Site, within } from "./site.ts";
+import { type Site, typeNamePart, within } from "./site.ts";
 import type { TypeMapper } from "./type-mapper.ts";
 import { writtenArguments } from "./written.ts";
 
@@ -59,8 +59,9 @@ export function taggedVariants(
 }
 
 function variantName(taken: Set<string>, value: Literal, member?: ts.Symbol): string {
-  const spelt = member?.name ?? (typeof value === "number" && value < 0 ? `Minus${-value}` : pascalCase(String(value)));
-  const valid = isIdentifier(spelt) ? spelt : pascalCase(spelt);
+  const spelt =
+    member?.name ?? (typeof value === "number" && value < 0 ? `Minus${-value}` : typeNamePart(String(value)));
+  const valid = isIdentifier(spelt) ? spelt : typeNamePart(spelt);
   const base = isIdentifier(valid) ? valid : `Value${valid}`;
   let name = base;
   for (let count = 2; taken.has(name); count++) name = `${base}${count}`;

@@ -1,7 +1,7 @@
 import { basename, dirname, extname } from "node:path";
 import { isIdentifier } from "../../../schema/names.ts";
 import type { Scope } from "../scope.ts";
-import { pascalCase } from "./site.ts";
+import { typeNamePart } from "./site.ts";
 import type { DraftType } from "./type-declarations.ts";
 
 /**
@@ -40,5 +40,5 @@ function identifier(name: string): string {
 
 function qualifier(path: string): string {
   const stem = basename(path, extname(path)).replace(/\.d$/, "");
-  return pascalCase(["index", "types"].includes(stem) ? basename(dirname(path)) : stem);
+  return typeNamePart(["index", "types"].includes(stem) ? basename(dirname(path)) : stem);
 }

@@ -19,12 +19,12 @@ export interface Site {
 }
 
 export function rootSite(name: string, path: string, at: ts.Node, written: ts.TypeNode | undefined): Site {
-  return { name: pascalCase(name), path, at, written, inline: new Map(), depth: 0 };
+  return { name: typeNamePart(name), path, at, written, inline: new Map(), depth: 0 };
 }
 
 export function within(site: Site, step: Partial<Pick<Site, "name" | "path" | "at" | "written">>): Site {
   return {
-    name: site.name + pascalCase(step.name ?? ""),
+    name: site.name + typeNamePart(step.name ?? ""),
     path: site.path + (step.path ?? ""),
     at: step.at ?? site.at,
     written: step.written,
@@ -34,7 +34,7 @@ export function within(site: Site, step: Partial<Pick<Site, "name" | "path" | "a
 }
 
 /** `in-stock` and `in_stock` give `InStock`. */
-export function pascalCase(text: string): string {
+export function typeNamePart(text: string): string {
   const words = text.match(/[\p{ID_Start}\p{Mn}\p{Mc}\p{Nd}]+/gu) ?? [];
   return words.map((word) => word.charAt(0).toUpperCase() + word.slice(1)).join("");
 }
