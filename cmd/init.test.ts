@@ -20,6 +20,7 @@ test("init makes a repository that ignores generated files, and a module goes un
     realm: "Cafe_shop",
     moduleRoots: ["src", "jobs"],
     defaultProfile: "default",
+    publicSchema: "ftl-realm.textproto",
   });
   expect(read(root, "src/orders/ftl.toml")).toBe('module = "orders"\nlanguage = "typescript"\n');
   const untracked = git(root, "status", "--short").trim().split("\n");
@@ -31,7 +32,7 @@ test("init works without git, and keeps the user's files over a template's", asy
   const template = tempDir({
     "a.txt": "theirs",
     "b/_gitignore": "x",
-    ".ftl-project/project.json": '{"realm": "theirs", "templates": {"base": {}}}',
+    ".ftl-project/project.json": '{"realm": "theirs", "publicSchema": "api.txtpb", "templates": {"base": {}}}',
   });
   symlinkSync(join(template, "a.txt"), join(template, "link"));
   const owner = user(tempDir({ "a.txt": "mine", "tsconfig.json": "{}", ".gitignore": "dist" }), {
@@ -42,7 +43,7 @@ test("init works without git, and keeps the user's files over a template's", asy
   const files = ["a.txt", "tsconfig.json", ".gitignore", "b/.gitignore"].map((path) => read(owner.cwd, path));
   expect(files).toEqual(["mine", "{}", "dist\n.ftl/\n", "x"]);
   expect(existsSync(join(owner.cwd, "link"))).toBe(false);
-  expect(projectOf(owner.cwd)).toMatchObject({ realm: "mine", templates: { base: {} } });
+  expect(projectOf(owner.cwd)).toMatchObject({ realm: "mine", publicSchema: "api.txtpb", templates: { base: {} } });
 });
 
 test("init fetches a template, and writes nothing when it cannot", async () => {

@@ -18,7 +18,7 @@ export default command({
     template: {
       type: "string",
       value: "T",
-      description: "Start from shop, a folder, or a source such as gh:owner/repo",
+      description: "Start from shop, conduit, a folder, or a source such as gh:owner/repo",
     },
     noGit: { type: "boolean", description: "Do not make a git repository" },
   },

@@ -9,7 +9,14 @@ import { formatJson } from "./files/json.ts";
 import { writeJsonSchemas } from "./json-schemas.ts";
 import { type LegacyProject, readLegacyProject } from "./legacy.ts";
 import { localProfile, profileFileName } from "./profile-file.ts";
-import { parseProjectFile, projectFileName, projectFolder, projectVersion, realmName } from "./project-file.ts";
+import {
+  defaultPublicSchema,
+  parseProjectFile,
+  projectFileName,
+  projectFolder,
+  projectVersion,
+  realmName,
+} from "./project-file.ts";
 import type { Starter } from "./starter.ts";
 
 export interface InitOptions {
@@ -60,6 +67,7 @@ export function initProject(root: string, options: InitOptions = {}): Initialise
     moduleRoots: moduleRoots.length > 0 ? moduleRoots : ["."],
     defaultProfile: base?.defaultProfile ?? "default",
     callContext: base?.callContext,
+    publicSchema: base?.publicSchema ?? defaultPublicSchema,
     templates: base?.templates,
   };
   createFile(join(root, projectFileName), formatJson(project));

@@ -2,8 +2,7 @@ import * as v from "valibot";
 import { contextHeaderProblem } from "../../schema/call-context.ts";
 import { isRealmName } from "../../schema/names.ts";
 import type { Source } from "../base/text-file.ts";
-import { parseJson } from "./files/json.ts";
-import { checkShape, checkVersion, table } from "./files/shape.ts";
+import { parseVersioned, table } from "./files/shape.ts";
 import { insidePath, templateShape } from "./layer-shape.ts";
 
 export const projectFolder = ".ftl-project";
@@ -41,7 +40,5 @@ export const projectShape = table({
 export type ProjectFile = v.InferOutput<typeof projectShape>;
 
 export function parseProjectFile(source: Source): ProjectFile {
-  const document = parseJson(source);
-  checkVersion(document, projectVersion, source);
-  return checkShape(projectShape, document, source);
+  return parseVersioned(projectShape, projectVersion, source);
 }

@@ -4,8 +4,8 @@ import * as v from "valibot";
 import { Failure } from "../base/failure.ts";
 import { readSource } from "../base/text-file.ts";
 import { replaceFile } from "../base/write-file.ts";
-import { formatJson, parseJson } from "./files/json.ts";
-import { checkShape, checkVersion, keyFailure, table } from "./files/shape.ts";
+import { formatJson } from "./files/json.ts";
+import { keyFailure, parseVersioned, table } from "./files/shape.ts";
 import { profileFields, type StoredProfile } from "./stored-profile.ts";
 import { type Environment, userConfigDir } from "./user-dirs.ts";
 
@@ -50,9 +50,7 @@ export function storedLogin(profile: StoredProfile, env: Environment): Login | u
   const file = tokenFile(profile, env);
   const source = readSource(file, file);
   if (!source) return undefined;
-  const document = parseJson(source);
-  checkVersion(document, version, source);
-  return checkShape(tokenShape, document, source);
+  return parseVersioned(tokenShape, version, source);
 }
 
 /** The URL is part of the name, so that a pulled change of it cannot send the token elsewhere. */

@@ -7,8 +7,8 @@ import { didYouMean } from "../../schema/suggest.ts";
 import { Failure } from "../base/failure.ts";
 import { readSource } from "../base/text-file.ts";
 import { replaceFile } from "../base/write-file.ts";
-import { formatJson, parseJson } from "../project/files/json.ts";
-import { checkShape, checkVersion, keyFailure, table } from "../project/files/shape.ts";
+import { formatJson } from "../project/files/json.ts";
+import { keyFailure, parseVersioned, table } from "../project/files/shape.ts";
 import { projectFolder, realmName } from "../project/project-file.ts";
 
 export const realmsFolder = `${projectFolder}/realms`;
@@ -49,9 +49,7 @@ export function readPin(root: string, name: string): Pin {
   checkPinned(root, name);
   const source = readSource(join(root, pinLabel(name)), pinLabel(name));
   if (!source) throw new Failure(`${pinLabel(name)} cannot be read`);
-  const document = parseJson(source);
-  checkVersion(document, pinVersion, source);
-  const pin = checkShape(pinShape, document, source);
+  const pin = parseVersioned(pinShape, pinVersion, source);
   if (pin.name !== name) throw keyFailure(source, ["name"], `expected ${quote(name)}, as the file is named`);
   return pin;
 }

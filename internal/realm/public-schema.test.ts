@@ -1,5 +1,5 @@
 import { expect, test } from "bun:test";
-import { existsSync, readFileSync, statSync, writeFileSync } from "node:fs";
+import { readFileSync, statSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import * as fc from "fast-check";
 import { repoRoot } from "../../fixtures/support/binary.ts";
@@ -68,13 +68,13 @@ test("buf reads it by its .proto, and we read what buf writes", () => {
   expect(parse(buf.stdout.toString())).toEqual(parse(text));
 });
 
-test("the file appears with the first public verb, and changes only with the public API", () => {
+test("every build writes the file, which changes only with the public API", () => {
   const { root } = bareProject();
   editJson(root, ".ftl-project/project.json", { publicSchema: "api/public.textproto" });
   const path = join(root, "api/public.textproto");
   const write = (modules) => writePublicSchema(root, "bank", realmOf("bank", modules).modules);
   write("module m { export verb inner(Unit) Unit }");
-  expect(existsSync(path)).toBe(false);
+  expect(readFileSync(path, "utf8")).toBe(printPublicSchema({ name: "bank", modules: [] }));
 
   write(`module m { ${offered} }`);
   writeFileSync(path, readFileSync(path, "utf8").replaceAll("\n", "\r\n"));
@@ -86,6 +86,27 @@ test("the file appears with the first public verb, and changes only with the pub
 
   write("module m { }");
   expect(parse(readFileSync(path, "utf8")).modules).toEqual([]);
+});
+
+test("a build of some modules keeps what the others offer, and leaves a file that it cannot mend", () => {
+  const { root } = bareProject();
+  const path = join(root, "ftl-realm.textproto");
+  const write = (modules, unbuilt) => writePublicSchema(root, "bank", realmOf("bank", modules).modules, unbuilt);
+  const shared = "module a { export realm data T {} }";
+  const user = "module b { export realm verb two(a.T) Unit }";
+  write(`${shared} ${user} module gone { export realm verb three(Unit) Unit }`);
+  const changed = "module a { export realm data T { n Int } export realm verb one(Int) Unit }";
+  write(changed, ["b"]);
+  const whole = printPublicSchema(realmOf("bank", `${changed} ${user}`));
+  expect(readFileSync(path, "utf8")).toBe(whole);
+  write("module a { }", ["b"]);
+  expect(readFileSync(path, "utf8")).toBe(whole);
+});
+
+test("a build in a bridge's folder leaves the imported schema", () => {
+  const { root } = bareProject({ "ftl-bridge.json": "{}", "ftl-realm.textproto": text });
+  writePublicSchema(root, "bank", []);
+  expect(readFileSync(join(root, "ftl-realm.textproto"), "utf8")).toBe(text);
 });
 
 test.each([

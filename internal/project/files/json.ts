@@ -4,6 +4,7 @@ import { Failure } from "../../base/failure.ts";
 import { placeOf, type Source } from "../../base/text-file.ts";
 
 const maxNesting = 256;
+const longInteger = /[\s:,[]-?\d{16}|^-?\d{16}/;
 
 /** Parses a file's JSON. An error gives the line but never quotes it: it may hold a secret. */
 export function parseJson(source: Source): unknown {
@@ -14,11 +15,23 @@ export function parseJson(source: Source): unknown {
     const { offset, problem } = firstMistake(source.text);
     throw new Failure(`${placeOf(source, offset)}: invalid JSON: ${problem}`);
   }
-  checkNesting(value, source);
-  // If writing it gives the same text, nothing was dropped or rounded, and that is far quicker to see than to search.
-  if (formatJson(value) === source.text) return value;
-  refuseRepeatedKeys(source);
-  return parseExactJson(source.text);
+  // Every key ends in a quote and a colon. If the value has as many keys as the text has of those, none was dropped,
+  // and counting is far quicker than searching.
+  if (countKeys(value, maxNesting) !== (source.text.match(/"\s*:/g)?.length ?? 0)) {
+    checkNesting(value, source);
+    refuseRepeatedKeys(source);
+  }
+  return longInteger.test(source.text) ? parseExactJson(source.text) : value;
+}
+
+/** Infinite for a value that is nested deeper than `depth`. */
+function countKeys(value: unknown, depth: number): number {
+  if (typeof value !== "object" || value === null) return 0;
+  if (depth === 0) return Number.POSITIVE_INFINITY;
+  const children = Object.values(value);
+  let count = Array.isArray(value) ? 0 : children.length;
+  for (const child of children) if (typeof child === "object") count += countKeys(child, depth - 1);
+  return count;
 }
 
 /** Also ends at a value that holds itself, as a YAML alias can. */
@@ -42,7 +55,7 @@ function refuseRepeatedKeys(source: Source): void {
 
 /** `JSON.parse`, except that an integer too long for a number keeps its digits when it is written again. */
 export function parseExactJson(text: string): unknown {
-  if (!/[\s:,[]-?\d{16}|^-?\d{16}/.test(text)) return JSON.parse(text);
+  if (!longInteger.test(text)) return JSON.parse(text);
   return JSON.parse(text, (_key, value: unknown, context?: { source?: string }) => {
     const digits = context?.source ?? "";
     return !Number.isSafeInteger(value) && /^-?\d+$/.test(digits) ? exactInteger(digits) : value;

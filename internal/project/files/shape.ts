@@ -3,7 +3,7 @@ import { quote } from "../../../schema/names.ts";
 import { didYouMean } from "../../../schema/suggest.ts";
 import { Failure } from "../../base/failure.ts";
 import { placeOf, type Source } from "../../base/text-file.ts";
-import { isTable } from "./json.ts";
+import { isTable, parseJson } from "./json.ts";
 
 export type KeyPath = (string | number)[];
 
@@ -31,6 +31,17 @@ export function checkShape<Schema extends v.GenericSchema>(
   const [problem = "", hint] = issue.message.replace(/^Invalid \w+: E/, "e").split("\n");
   const path = (issue.path ?? []).map(({ key }) => (typeof key === "number" ? key : String(key)));
   throw keyFailure(source, path, problem, hint);
+}
+
+/** Reads one of our JSON files, whose format is at most `version`. */
+export function parseVersioned<Schema extends v.GenericSchema>(
+  schema: Schema,
+  version: number,
+  source: Source,
+): v.InferOutput<Schema> {
+  const document = parseJson(source);
+  checkVersion(document, version, source);
+  return checkShape(schema, document, source);
 }
 
 export function keyFailure(source: Source, path: KeyPath, problem: string, hint?: string): Failure {

@@ -4,8 +4,8 @@ import type { Realm } from "../../../schema/model.ts";
 import { Failure } from "../../base/failure.ts";
 import { readSource } from "../../base/text-file.ts";
 import { createFile, replaceFile } from "../../base/write-file.ts";
-import { formatJson, parseJson } from "../../project/files/json.ts";
-import { checkShape, checkVersion } from "../../project/files/shape.ts";
+import { formatJson } from "../../project/files/json.ts";
+import { parseVersioned } from "../../project/files/shape.ts";
 import { defaultPublicSchema, projectFileName, projectVersion } from "../../project/project-file.ts";
 import { parsePublicSchema } from "../format/read.ts";
 import { type Bridge, bridgeFileName, bridgeShape, bridgeVersion } from "./bridge.ts";
@@ -16,9 +16,7 @@ export function readBridge(dir: string): Bridge | undefined {
   const path = join(dir, bridgeFileName);
   const source = readSource(path, path);
   if (!source) return undefined;
-  const document = parseJson(source);
-  checkVersion(document, bridgeVersion, source);
-  return checkShape(bridgeShape, document, source);
+  return parseVersioned(bridgeShape, bridgeVersion, source);
 }
 
 export function readBridgedApi(dir: string): Realm | undefined {

@@ -12,7 +12,8 @@ import { validateSchema } from "../../../schema/validate/schema.ts";
 import { checkModuleShape } from "../../../schema/validate/shape.ts";
 import { Failure, messageOf } from "../../base/failure.ts";
 import type { Source } from "../../base/text-file.ts";
-import { formatVersion, maxSchemaBytes, scalars, styles } from "./vocabulary.ts";
+import { formatVersion } from "./preamble.ts";
+import { maxSchemaBytes, scalars, styles } from "./vocabulary.ts";
 
 interface Named {
   name: string;

@@ -3,7 +3,6 @@ import {
   PublicSchema_Enum_Style as Style,
 } from "../../../schema/proto/xyz/block/ftl/v1/schema_pb.ts";
 
-export const formatVersion = 1;
 export const maxSchemaBytes = 8 * 1024 * 1024;
 
 export const scalars = {

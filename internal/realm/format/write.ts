@@ -9,18 +9,11 @@ import {
   type PublicSchema_VariantSchema,
   PublicSchemaSchema,
 } from "../../../schema/proto/xyz/block/ftl/v1/schema_pb.ts";
-import { formatVersion, scalars, styles } from "./vocabulary.ts";
-
-const header = `# proto-file: xyz/block/ftl/v1/schema.proto
-# proto-message: xyz.block.ftl.v1.PublicSchema
-#
-# This realm's public API, written by ftl. Commit it: other realms pin it.
-
-`;
+import { preamble } from "./preamble.ts";
+import { scalars, styles } from "./vocabulary.ts";
 
 export function printPublicSchema({ name, modules }: Realm): string {
-  const message = create(PublicSchemaSchema, { version: formatVersion, realm: name, module: modules.map(module) });
-  return header + toText(PublicSchemaSchema, message);
+  return preamble(name) + toText(PublicSchemaSchema, create(PublicSchemaSchema, { module: modules.map(module) }));
 }
 
 function module(source: Module): MessageInitShape<typeof PublicSchema_ModuleSchema> {

@@ -7,7 +7,7 @@ import { type KeyPath, keyFailure } from "../../project/files/shape.ts";
 import { parseToml } from "../../project/files/toml.ts";
 import { isKey, keyRule } from "../setting-key.ts";
 import { parseDotenv } from "./dotenv.ts";
-import { parseYaml } from "./yaml.ts";
+import { parseYamlValues } from "./yaml.ts";
 
 export const formats = ["json", "toml", "yaml", "env"] as const;
 export type Format = (typeof formats)[number];
@@ -31,7 +31,10 @@ export function formatOf({ label, text }: Source): Format {
 
 /** A table that is named after one of `modules` holds that module's values; any other is itself a value. */
 export function readValues(source: Source, format: Format, modules: ReadonlySet<string>): Imported[] {
-  const document = { json: parseJson, toml: parseToml, yaml: parseYaml, env: parseDotenv }[format](source, modules);
+  const document = { json: parseJson, toml: parseToml, yaml: parseYamlValues, env: parseDotenv }[format](
+    source,
+    modules,
+  );
   if (!isTable(document)) throw new Failure(`${source.label}:1: expected names and values`);
   checkNesting(document, source, maxDepth);
   const entries = Object.entries(document).flatMap(([key, value]): Imported[] =>

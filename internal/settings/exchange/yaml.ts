@@ -1,19 +1,18 @@
-import { parseYAML } from "confbox/yaml";
-import { Failure, messageOf } from "../../base/failure.ts";
-import { oddSpaceHint, type Source } from "../../base/text-file.ts";
+import type { Source } from "../../base/text-file.ts";
 import { checkNesting, exactInteger, isTable } from "../../project/files/json.ts";
+import { parseYaml } from "../../project/files/yaml.ts";
 
 /**
  * YAML reads `0123` and `1.10` as numbers, though a PIN or a version was meant. Where that would change a whole
  * value's spelling it stays text, which its declaration decides how to read. `modules` name the tables of values.
  */
-export function parseYaml(source: Source, modules: ReadonlySet<string>): unknown {
+export function parseYamlValues(source: Source, modules: ReadonlySet<string>): unknown {
   if (source.text.replace(/^ *(#.*|---)$/gm, "").trim() === "") return {};
-  const document = parse(source);
+  const document = parseYaml(source);
   checkNesting(document, source);
   const plainScalars = /(?<=[:,[-] +|\[)([-+.]?\d[\w.:+-]*|True|TRUE|False|FALSE)(?= *([,\]}]| #|$))/gm;
   // A letter in front makes each a string, and unlike quotes is harmless where the match is inside another string.
-  const spelled = parse({ ...source, text: source.text.replace(plainScalars, "x$1") });
+  const spelled = parseYaml({ ...source, text: source.text.replace(plainScalars, "x$1") });
   const mend = (value: unknown, twin: unknown, path: string[]): unknown => {
     if (Array.isArray(value) && Array.isArray(twin))
       return value.map((item, at) => mend(item, twin[at], [...path, ""]));
@@ -28,15 +27,4 @@ export function parseYaml(source: Source, modules: ReadonlySet<string>): unknown
     return /^-?[1-9]\d+$/.test(text) ? exactInteger(text) : value;
   };
   return mend(document, spelled, []);
-}
-
-function parse(source: Source): unknown {
-  try {
-    return parseYAML(source.text);
-  } catch (error) {
-    // The rest of the message quotes the file, as may the reason for an unknown tag or alias.
-    const [, reason = "", line = "1"] = /^(.*?)(?: \((\d+):\d+\))?$/m.exec(messageOf(error)) ?? [];
-    const problem = `invalid YAML: ${reason.replace(/ ["!].*/, "")}`;
-    throw new Failure(`${source.label}:${line}: ${problem}`, oddSpaceHint(source, Number(line)));
-  }
 }

@@ -1,7 +1,7 @@
 import { join } from "node:path";
 import { readSource, type Source } from "../../base/text-file.ts";
-import { formatJson, parseJson } from "../../project/files/json.ts";
-import { checkShape, checkVersion } from "../../project/files/shape.ts";
+import { formatJson } from "../../project/files/json.ts";
+import { parseVersioned } from "../../project/files/shape.ts";
 import { changeProfile, type ProfilePlace } from "../../project/stored-profile.ts";
 import { valueShapes, valuesVersion } from "../../project/value-shapes.ts";
 
@@ -25,9 +25,7 @@ export class ValueFile {
     if (this.#read) return this.#read;
     const label = `${this.place.label}/${this.name}`;
     const source = readSource(join(this.place.dir, this.name), label) ?? { label, text: "{}" };
-    const document = parseJson(source);
-    checkVersion(document, valuesVersion, source);
-    this.#read = { ...checkShape(valueShapes[this.name], document, source), source };
+    this.#read = { ...parseVersioned(valueShapes[this.name], valuesVersion, source), source };
     return this.#read;
   }
 

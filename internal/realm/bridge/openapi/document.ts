@@ -1,9 +1,9 @@
 import { relative } from "node:path";
-import { parseYAML } from "confbox/yaml";
-import { escapeControls, quote } from "../../../../schema/names.ts";
-import { Failure, messageOf } from "../../../base/failure.ts";
-import { oddSpaceHint, readSource, type Source } from "../../../base/text-file.ts";
+import { quote } from "../../../../schema/names.ts";
+import { Failure } from "../../../base/failure.ts";
+import { readSource } from "../../../base/text-file.ts";
 import { isTable, parseJson } from "../../../project/files/json.ts";
+import { parseYaml } from "../../../project/files/yaml.ts";
 
 /** Any object in the document. Real documents stray from the standard, so each key is checked where it is read. */
 export type Node = Record<string, unknown>;
@@ -63,16 +63,5 @@ export class OpenApiDocument {
       found = (found as Node)[name];
     }
     return nodeOf(found);
-  }
-}
-
-function parseYaml(source: Source): unknown {
-  try {
-    return parseYAML(source.text);
-  } catch (error) {
-    const [problem = ""] = messageOf(error).split("\n");
-    const line = Number(/\((\d+):\d+\)$/.exec(problem)?.[1] ?? 1);
-    const message = `${source.label}:${line}: invalid YAML: ${problem.replace(/ \(\d+:\d+\)$/, "")}`;
-    throw new Failure(escapeControls(message), oddSpaceHint(source, line));
   }
 }
