@@ -1,4 +1,5 @@
 import { expect, test } from "bun:test";
+import { format } from "node:util";
 import { redactor } from "./redactor.ts";
 
 const hiding = (...values) => redactor(values.map((value) => JSON.stringify(value)));
@@ -7,6 +8,17 @@ test("hides a secret raw, inside JSON and inside a URL", () => {
   const secret = 'p"ss w*rd';
   const text = `${secret} ${JSON.stringify({ secret })} ?key=${encodeURIComponent(secret)}`;
   expect(hiding(secret)(text)).toBe('[redacted] {"secret":"[redacted]"} ?key=[redacted]');
+});
+
+test("hides a secret in a form, in a printed object and as bytes", () => {
+  const secret = "p'\"ss\\ w~rd!";
+  const texts = [String(new URLSearchParams({ k: secret })), encodeURI(secret), format("%o", secret), btoa(secret)];
+  expect(texts.map(hiding(secret))).toEqual(["k=[redacted]", "[redacted]", "`[redacted]`", "[redacted]"]);
+});
+
+test("hides the start of a secret that an error has cut short", () => {
+  const redact = hiding("sk-live-0123456789");
+  expect(redact('got "Bearer sk-live-01…", not sk-live or sk…')).toBe('got "Bearer [redacted]…", not sk-live or sk…');
 });
 
 test("hides each line of a key", () => {

@@ -1,3 +1,5 @@
+import { inspect } from "node:util";
+
 const mask = "[redacted]";
 /** Hiding every "1" or "on" would ruin a log, and its gaps would give the secret away. */
 const shortest = 4;
@@ -8,6 +10,7 @@ export function redactor(secretValues: Iterable<string>): (text: string) => stri
   const distinct = [...new Set(needles)].sort((a, b) => b.length - a.length);
   if (distinct.length === 0) return (text) => text;
   const pattern = new RegExp(distinct.map((needle) => RegExp.escape(needle)).join("|"), "g");
+  const hideCut = cutHider(distinct);
   return (text) => {
     let result = "";
     let end = -1;
@@ -17,7 +20,25 @@ export function redactor(secretValues: Iterable<string>): (text: string) => stri
       end = Math.max(end, match.index + match[0].length);
       pattern.lastIndex = match.index + 1;
     }
-    return result + text.slice(Math.max(end, 0));
+    return hideCut(result + text.slice(Math.max(end, 0)));
+  };
+}
+
+/** An error quotes only the start of a long value, and then an ellipsis. `needles` come longest first. */
+function cutHider(needles: string[]): (text: string) => string {
+  const byHead = Map.groupBy(needles, (needle) => needle.slice(0, shortest));
+  const longest = needles[0]?.length ?? 0;
+  const hideEnd = (piece: string): string => {
+    for (let at = Math.max(0, piece.length - longest); at <= piece.length - shortest; at++) {
+      const alike = byHead.get(piece.slice(at, at + shortest));
+      if (alike?.some((needle) => needle.startsWith(piece.slice(at)))) return piece.slice(0, at) + mask;
+    }
+    return piece;
+  };
+  return (text) => {
+    if (!text.includes("…")) return text;
+    const pieces = text.split("…");
+    return [...pieces.slice(0, -1).map(hideEnd), pieces.at(-1)].join("…");
   };
 }
 
@@ -49,5 +70,17 @@ function leavesOf(text: string): string[] {
 
 function spellings(text: string): string[] {
   const escaped = (inner: string): string => JSON.stringify(inner).slice(1, -1);
-  return [text, escaped(text), escaped(escaped(text)), encodeURIComponent(text.toWellFormed())];
+  const [whole, bytes] = [text.toWellFormed(), Buffer.from(text)];
+  return [
+    text,
+    escaped(text),
+    escaped(escaped(text)),
+    // As console.log shows it inside an object.
+    inspect(text).slice(1, -1),
+    encodeURIComponent(whole),
+    encodeURI(whole),
+    String(new URLSearchParams({ "": text })).slice(1),
+    // Bytes travel as base64.
+    bytes.toString("base64").replace(/=+$/, ""),
+  ];
 }
