@@ -1,5 +1,8 @@
+import { join } from "node:path";
 import { Failure } from "../../internal/base/failure.ts";
 import { type Declaration, declarationsFor } from "../../internal/callcontext/declarations.ts";
+import { withLock } from "../../internal/project/files/lock.ts";
+import { profilesLock } from "../../internal/project/stored-profile.ts";
 import { contextHeaderProblem } from "../../schema/call-context.ts";
 import type { ContextHeaders } from "../../schema/model.ts";
 import { quote } from "../../schema/names.ts";
@@ -25,10 +28,36 @@ export async function changeHeaders(
     const problem = action === "add" && contextHeaderProblem(name);
     if (problem) throw new Failure(problem);
   }
-  const places = await declarationsFor(await project(), target, target?.includes(".") ?? false);
+  const opened = await project();
+  const plan = async () =>
+    planChange(await declarationsFor(opened, target, target?.includes(".") ?? false), target, asked, action);
+  if (target === undefined && (await plan()).changed)
+    await out.confirm(`Change the call context of every verb in the realm ${opened.realm}?`);
+  // Read again under the lock: another command may have changed the file meanwhile.
+  const { place, headers, changed, notes } = await withLock(
+    profilesLock({ stateDir: join(opened.root, ".ftl") }),
+    async () => {
+      const planned = await plan();
+      if (planned.changed) planned.place.save(planned.headers);
+      return planned;
+    },
+  );
+  const result = { level: place.level, target: place.target, file: place.file, ...headers, changed };
+  out.done(
+    changed ? `Changed the call context of ${place.target} in ${place.file}` : `${place.target} declares that already`,
+    result,
+  );
+  for (const note of notes) out.warn(note);
+}
+
+function planChange(
+  places: Declaration[],
+  target: string | undefined,
+  asked: { key: keyof ContextHeaders; name: string }[],
+  action: "add" | "remove",
+): { place: Declaration; headers: ContextHeaders; changed: boolean; notes: string[] } {
   const wider = target === undefined ? [] : places.slice(0, -1);
   const place = places[wider.length] as Declaration;
-
   const headers = { ...place.headers };
   const notes: string[] = [];
   for (const { key, name } of asked) {
@@ -48,15 +77,5 @@ export async function changeHeaders(
     if (inherited) notes.push(`${inherited}, so it still applies`);
     headers[key] = headers[key]?.filter((other) => !isIt(other));
   }
-
-  const changed = !Bun.deepEquals(headers, place.headers);
-  if (changed && target === undefined)
-    await out.confirm(`Change the call context of every verb in the realm ${place.target}?`);
-  if (changed) place.save(headers);
-  const result = { level: place.level, target: place.target, file: place.file, ...headers, changed };
-  out.done(
-    changed ? `Changed the call context of ${place.target} in ${place.file}` : `${place.target} declares that already`,
-    result,
-  );
-  for (const note of notes) out.warn(note);
+  return { place, headers, changed: !Bun.deepEquals(headers, place.headers), notes };
 }

@@ -1,4 +1,4 @@
-import { type Difference, diffProfiles } from "../../internal/settings/diff.ts";
+import { type Difference, diffProfiles, isWhereabouts } from "../../internal/settings/diff.ts";
 import { valueText } from "../../internal/settings/setting-key.ts";
 import { command } from "../command.ts";
 import { openProfiles } from "../project-context.ts";
@@ -10,12 +10,15 @@ export default command({
   args: {
     a: { type: "positional", description: "One profile" },
     b: { type: "positional", description: "The other" },
+    all: { type: "boolean", description: "Also count the kind, providers, URL and auth" },
     ...revealArgs,
   },
   async run({ args, out }) {
     const profiles = openProfiles({ args, out });
     const [a, b] = [profiles.read(args.a), profiles.read(args.b)];
-    const differences = await out.progress("Comparing", () => diffProfiles(a, b, profiles.env));
+    const found = await out.progress("Comparing", () => diffProfiles(a, b, profiles.env));
+    const uncounted = args.all ? [] : found.filter(isWhereabouts);
+    const differences = found.filter((difference) => !uncounted.includes(difference));
     const cell = (value: unknown): string => (value === undefined ? "(not set)" : valueText(value));
     out.table(
       args.reveal ? differences : differences.map(concealed),
@@ -25,8 +28,11 @@ export default command({
         [`A: ${args.a}`]: (row) => cell(row.a),
         [`B: ${args.b}`]: (row) => cell(row.b),
       },
-      `${args.a} and ${args.b} do not differ`,
+      `${args.a} and ${args.b} have the same settings, config and secrets`,
     );
+    if (uncounted.length > 0) {
+      out.note(`They differ in ${uncounted.map(({ key }) => key).join(", ")}, which only --all shows and counts`);
+    }
     if (differences.length > 0) process.exitCode = 1;
   },
 });

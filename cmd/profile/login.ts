@@ -1,9 +1,7 @@
 import { Failure } from "../../internal/base/failure.ts";
-import { deviceLogin } from "../../internal/client/oauth.ts";
-import { remoteAccess, storeLogin } from "../../internal/project/remote.ts";
 import { command } from "../command.ts";
-import { printable } from "../output.ts";
 import { openProfiles } from "../project-context.ts";
+import { signIn } from "./sign-in.ts";
 
 export default command({
   description: "Sign in to a remote profile's cluster, in a browser on any device",
@@ -16,11 +14,7 @@ export default command({
     const profile = args.name === undefined ? profiles.active() : profiles.read(args.name);
     if (profile.document.kind !== "remote")
       throw new Failure(`the profile ${profile.name} is local, and needs no login`);
-    const { url } = remoteAccess(profile, profiles.env);
-    const login = await deviceLogin(url, (prompt) => {
-      out.note(`Open ${printable(prompt.url)} and confirm the code ${out.style("bold", printable(prompt.userCode))}`);
-    });
-    storeLogin(profile, profiles.env, login);
+    const url = await signIn(profile, profiles.env, out);
     out.done(`Signed in to ${url}`, { profile: profile.name, url });
   },
 });

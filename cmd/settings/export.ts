@@ -1,9 +1,8 @@
-import { builtSchemas } from "../../internal/artefact/built-schemas.ts";
-import { Declarations } from "../../internal/settings/declarations.ts";
 import { formatValues } from "../../internal/settings/exchange/export.ts";
 import { formats } from "../../internal/settings/exchange/import.ts";
 import { type SettingKind, splitKey } from "../../internal/settings/setting-key.ts";
 import { type Command, command } from "../command.ts";
+import { declaredFor } from "./declared.ts";
 import { openSettings } from "./open.ts";
 
 export default (kind: SettingKind): Command =>
@@ -15,11 +14,10 @@ export default (kind: SettingKind): Command =>
       format: { type: "string", value: formats.join("|"), choices: formats, default: "json", description: "Format" },
     },
     async run({ args, out }) {
-      const { provider, profiles } = await openSettings(kind, { args, out });
+      const settings = await openSettings(kind, { args, out });
+      const { provider } = settings;
       const values = new Map<string, unknown>();
-      for (const key of await provider.keys(
-        new Declarations(profiles.project ? builtSchemas(profiles.project.root) : [], kind).keys(),
-      )) {
+      for (const key of await provider.keys((await declaredFor(settings)).known.all)) {
         if (args.module === undefined || splitKey(key).module === args.module) values.set(key, await provider.get(key));
       }
       out.print(formatValues(values, args.format));

@@ -1,14 +1,11 @@
-import { builtSchemas } from "../../internal/artefact/built-schemas.ts";
 import { Failure } from "../../internal/base/failure.ts";
 import { decodeSource, readSource, type Source } from "../../internal/base/text-file.ts";
 import { keyFailure } from "../../internal/project/files/shape.ts";
-import { readModuleFiles } from "../../internal/project/module-file.ts";
-import { Project } from "../../internal/project/project.ts";
-import { Declarations } from "../../internal/settings/declarations.ts";
 import { formatOf, formats, readValues } from "../../internal/settings/exchange/import.ts";
 import type { SettingKind } from "../../internal/settings/setting-key.ts";
 import { type Command, command } from "../command.ts";
 import { UsageError } from "../flags.ts";
+import { declaredFor, projectModules, warnIfUnused } from "./declared.ts";
 import { nouns, openSettings } from "./open.ts";
 
 export default (kind: SettingKind): Command =>
@@ -25,12 +22,14 @@ export default (kind: SettingKind): Command =>
       },
     },
     async run({ args, out }) {
-      const { provider, profile, profiles } = await openSettings(kind, { args, out });
-      const root = profiles.project?.root;
+      const settings = await openSettings(kind, { args, out });
+      const { provider, profile, profiles } = settings;
       const source = await readInput(args.file);
-      const declarations = new Declarations(root === undefined ? [] : builtSchemas(root), kind);
-      const entries = readValues(source, args.format ?? formatOf(source), moduleNames(root, declarations));
-      const present = new Set([...(await provider.keys(declarations.keys())), ...entries.map(({ key }) => key)]);
+      const { declarations, known } = await declaredFor(settings);
+      // A table whose name is also a setting's is that setting's value.
+      const modules = new Set(projectModules(profiles.project?.root)).difference(known.all);
+      const entries = readValues(source, args.format ?? formatOf(source), modules);
+      const present = new Set([...(await provider.keys(known.all)), ...entries.map(({ key }) => key)]);
       const values = new Map<string, unknown>();
       for (const { key, value, path } of entries) {
         try {
@@ -40,6 +39,7 @@ export default (kind: SettingKind): Command =>
         }
       }
       if (values.size > 0) await out.progress("Importing", () => provider.update(values));
+      for (const key of values.keys()) warnIfUnused(settings, known, key, out);
       const imported = { names: [...values.keys()], profile: profile.name };
       out.done(`Imported ${values.size} ${nouns[kind]}(s) into the profile ${profile.name}`, imported);
     },
@@ -50,10 +50,4 @@ async function readInput(file = "-"): Promise<Source> {
   const source = file === "-" ? decodeSource(await Bun.stdin.bytes(), "stdin") : readSource(file, file);
   if (!source) throw new Failure(`${file} does not exist`);
   return source;
-}
-
-/** Leaves out a name that is also a setting's, whose table is then that setting's value. */
-function moduleNames(root: string | undefined, declarations: Declarations): Set<string> {
-  const files = root === undefined ? [] : readModuleFiles(root, new Project(root).file().moduleRoots);
-  return new Set(files.map(({ content }) => content.module)).difference(declarations.keys());
 }

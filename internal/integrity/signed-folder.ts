@@ -1,8 +1,9 @@
-import { readFileSync, writeFileSync } from "node:fs";
+import { writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { parseManifest } from "../artefact/check.ts";
 import { digestOf, type Manifest, manifestFile } from "../artefact/manifest.ts";
-import { Failure, systemCode } from "../base/failure.ts";
+import { Failure } from "../base/failure.ts";
+import { readIfPresent } from "../base/read-file.ts";
 import type { Key } from "./keys.ts";
 import { signatureOf, signatureProblem, signatureSuffix } from "./signature.ts";
 
@@ -63,13 +64,4 @@ export function signatureProblems({ manifest, files, signatures }: Folder, keys:
 /** A shipped `x` beside a shipped `x.sig` has no place for a signature of its own. The manifest's covers it. */
 function signedPaths({ files }: Manifest): string[] {
   return [manifestFile, ...Object.keys(files).filter((path) => !(path + signatureSuffix in files))];
-}
-
-function readIfPresent(path: string): Buffer | undefined {
-  try {
-    return readFileSync(path);
-  } catch (error) {
-    if (systemCode(error) === "ENOENT") return undefined;
-    throw error;
-  }
 }

@@ -74,7 +74,8 @@ export function changeProfile(
   });
 }
 
-export function profilesLock(place: ProfilePlace): string {
+/** Held by whoever writes a profile or `project.json`. */
+export function profilesLock(place: Pick<ProfilePlace, "stateDir">): string {
   return join(place.stateDir, "profiles.lock");
 }
 

@@ -1,15 +1,15 @@
 import { join } from "node:path";
 import { readSource } from "../base/text-file.ts";
 import { createProfile, deleteProfile } from "../project/profile-edits.ts";
-import type { ProfileFields } from "../project/profile-file.ts";
+import type { ProfileDocument, ProfileFields } from "../project/profile-file.ts";
 import { type ProfilePlace, profileFields, type StoredProfile } from "../project/stored-profile.ts";
 import type { Environment } from "../project/user-dirs.ts";
 import { providerFor } from "./providers/for-profile.ts";
 import { readAll } from "./providers/provider.ts";
 import { type SettingKind, settingKinds, valueText } from "./setting-key.ts";
 
-/** Makes a profile like `from`, on the given providers. If its values cannot be copied it is removed again. */
-export async function cloneProfile(
+/** Makes a local profile like `from`, on the given providers. */
+export async function cloneToLocal(
   from: StoredProfile,
   place: ProfilePlace,
   providers: ProfileFields["providers"],
@@ -29,12 +29,23 @@ export async function cloneProfile(
       if (source) files.set(`${slot}.json`, source.text);
     }
   }
-  // A copy of a remote profile is a local one: a second name for the same cluster would hold no values of its own.
-  const { url: _url, auth: _auth, allowInsecure: _insecure, ...shared } = from.document;
-  const to = await createProfile(place, { ...shared, kind: "local", providers }, files);
-  try {
+  const to = await createProfile(place, movedDocument(from, { kind: "local", providers }), files);
+  await fillOrDelete(to, env, async () => {
     for (const [kind, changes] of values)
       if (changes.size > 0) await (await providerFor(to, kind, env)).update(changes);
+  });
+}
+
+/** A profile's settings, with `whereabouts` in the place of its own cluster, credentials and providers. */
+export function movedDocument({ document }: StoredProfile, whereabouts: ProfileDocument): Record<string, unknown> {
+  const { url: _url, auth: _auth, allowInsecure: _insecure, providers: _providers, ...shared } = document;
+  return { ...shared, ...whereabouts };
+}
+
+/** A new profile whose values cannot be copied is removed again. */
+export async function fillOrDelete(to: StoredProfile, env: Environment, fill: () => Promise<void>): Promise<void> {
+  try {
+    await fill();
   } catch (error) {
     await deleteProfile(to, env);
     throw error;

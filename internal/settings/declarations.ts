@@ -34,13 +34,13 @@ export class Declarations {
   }
 
   /** Every key that would give a declaration its value. */
-  keys(): Set<string> {
+  #keys(): Set<string> {
     return new Set(this.all.flatMap(({ key }) => lookupOrder(key)));
   }
 
   /** Checks a value against each declaration that it would reach past the `present` keys, and gives what to store. */
   check(key: string, value: unknown, present: ReadonlySet<string>): unknown {
-    if (this.#secretKeys.has(key) && !this.keys().has(key)) {
+    if (this.#secretKeys.has(key) && !this.#keys().has(key)) {
       throw new Failure(
         `${key} is declared as a secret, and config is stored in plain text`,
         `use ftl secret set ${key}`,

@@ -1,5 +1,5 @@
 import { isTable } from "../project/files/json.ts";
-import type { StoredProfile } from "../project/stored-profile.ts";
+import { profileFields, type StoredProfile } from "../project/stored-profile.ts";
 import type { Environment } from "../project/user-dirs.ts";
 import { providerFor } from "./providers/for-profile.ts";
 import { readAll } from "./providers/provider.ts";
@@ -14,10 +14,14 @@ export interface Difference {
 }
 
 /** These say where a profile's values and cluster are, which is what sets any two profiles apart. */
-const whereabouts = ["$schema", "version", "kind", "providers", "url", "allowInsecure", "auth"];
+const whereabouts = ["kind", "providers", "url", "allowInsecure", "auth"];
+
+export function isWhereabouts({ section, key }: Difference): boolean {
+  return section === "profile" && whereabouts.includes(key.replace(/\..*/, ""));
+}
 
 export async function diffProfiles(a: StoredProfile, b: StoredProfile, env: Environment): Promise<Difference[]> {
-  const differences = compare("profile", settingsOf(a), settingsOf(b));
+  const differences = compare("profile", settingsOf(a, env), settingsOf(b, env));
   for (const kind of settingKinds) {
     const [left, right] = [await providerFor(a, kind, env), await providerFor(b, kind, env)];
     const leftValues = await readAll(left, await right.keys());
@@ -26,12 +30,13 @@ export async function diffProfiles(a: StoredProfile, b: StoredProfile, env: Envi
   return differences;
 }
 
-function settingsOf({ document }: StoredProfile): Map<string, unknown> {
+function settingsOf(profile: StoredProfile, env: Environment): Map<string, unknown> {
+  const { $schema: _schema, version: _version, ...written } = profile.document;
+  const { kind, providers } = profileFields(profile, env, ["kind", "providers"]);
   const flat = (key: string, value: unknown): [string, unknown][] =>
     isTable(value) ? Object.entries(value).flatMap(([name, item]) => flat(`${key}.${name}`, item)) : [[key, value]];
-  return new Map(
-    Object.entries(document).flatMap(([key, value]) => (whereabouts.includes(key) ? [] : flat(key, value))),
-  );
+  const settings = { ...written, kind, providers: kind === "local" ? providers : {} };
+  return new Map(Object.entries(settings).flatMap(([key, value]) => flat(key, value)));
 }
 
 function compare(section: Difference["section"], a: Map<string, unknown>, b: Map<string, unknown>): Difference[] {

@@ -29,6 +29,11 @@ export function lookupOrder(key: string): string[] {
   return module === undefined ? [key] : [key, name];
 }
 
+/** The config value that holds another realm's address, or the secret that holds our token for it. */
+export function realmKey(kind: SettingKind, realm: string): string {
+  return `${realm}-realm-${kind === "config" ? "endpoint" : "token"}`;
+}
+
 export function setCommand(kind: SettingKind, key: string): string {
   return `ftl ${kind} set ${key}${kind === "config" ? " VALUE" : ""}`;
 }

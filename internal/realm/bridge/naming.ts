@@ -1,5 +1,5 @@
 /** `list_all-pets` as `ListAllPets`. */
-export function pascalCase(text: string): string {
+export function bridgedTypeName(text: string): string {
   const words = text.slice(0, 100).match(/[\p{L}\p{Nd}]+/gu) ?? [];
   const name = words.map((word) => word.replace(/^./u, (first) => first.toUpperCase())).join("");
   return /^\p{L}/u.test(name) ? name : `_${name}`;
@@ -7,7 +7,7 @@ export function pascalCase(text: string): string {
 
 /** `GetURL` as `getURL`, and `HTTPServer` as `httpServer`. */
 export function camelCase(text: string): string {
-  return pascalCase(text).replace(/^\p{Lu}+(?=\p{Lu}\p{Ll})|^\p{Lu}+/u, (start) => start.toLowerCase());
+  return bridgedTypeName(text).replace(/^\p{Lu}+(?=\p{Lu}\p{Ll})|^\p{Lu}+/u, (start) => start.toLowerCase());
 }
 
 /** Hands out names that differ from each other. */

@@ -3,6 +3,7 @@ import { refKey } from "../../../schema/model.ts";
 import { messageOf } from "../../base/failure.ts";
 import type { Log } from "../../base/log.ts";
 import type { Call, Outcome } from "../../router/call.ts";
+import { realmKey } from "../../settings/setting-key.ts";
 import { arriving, leaving } from "./border.ts";
 import type { Catalog } from "./catalog.ts";
 import { callRemote, type Remote } from "./remote.ts";
@@ -57,7 +58,7 @@ export class Outbound {
 
   async #locate(realm: string): Promise<Remote> {
     const { setting, maxBodyBytes, log } = this.options;
-    const [endpointName, tokenName] = [`${realm}-realm-endpoint`, `${realm}-realm-token`];
+    const [endpointName, tokenName] = [realmKey("config", realm), realmKey("secret", realm)];
     const [endpoint, secret] = await Promise.all([setting("config", endpointName), setting("secret", tokenName)]).catch(
       (error: unknown) => {
         // A provider's message is for the operator: a verb may pass ours on to the public.

@@ -2,7 +2,7 @@ import protobuf, { type Enum, type Field, type Type as Message, type OneOf, type
 import type { Decl, Module, Type } from "../../../../schema/model.ts";
 import { reservedModuleNames } from "../../../../schema/names.ts";
 import type { Mapping, Unmapped } from "../bridge.ts";
-import { camelCase, Names, pascalCase } from "../naming.ts";
+import { bridgedTypeName, camelCase, Names } from "../naming.ts";
 import { mayBeUnset, memberName, membersOf, scalarTypes, wellKnownType } from "./messages.ts";
 
 /** Each service becomes a module, with a verb for each unary method and its own copy of the types that they use. */
@@ -69,7 +69,7 @@ class MessageTypes {
   #named(source: Message | Enum): Type {
     const known = wellKnownType(source) ?? this.#refs.get(source);
     if (known) return known;
-    const name = this.names.take(nestedName(source), pascalCase(source.fullName));
+    const name = this.names.take(nestedName(source), bridgedTypeName(source.fullName));
     const ref = this.#ref(name);
     this.#refs.set(source, ref);
     if (source instanceof protobuf.Enum) {
@@ -103,7 +103,7 @@ class MessageTypes {
   }
 
   #choice(oneof: OneOf, owner: string): Type {
-    const name = this.names.take(`${owner}_${pascalCase(oneof.name)}`);
+    const name = this.names.take(`${owner}_${bridgedTypeName(oneof.name)}`);
     const variants = oneof.fieldsArray.map((field) => ({
       name: memberName(field),
       doc: field.comment ?? undefined,

@@ -1,7 +1,7 @@
 import { contextHeaderProblem } from "../../../../schema/call-context.ts";
 import type { Field, Type } from "../../../../schema/model.ts";
 import type { Encoding, Mapping, Operation, Parameter, Unmapped } from "../bridge.ts";
-import { camelCase, Names, pascalCase } from "../naming.ts";
+import { bridgedTypeName, camelCase, Names } from "../naming.ts";
 import { listOf, type Node, nodeOf, OpenApiDocument, textOf, Unmappable } from "./document.ts";
 import { SchemaTypes } from "./map-schemas.ts";
 
@@ -50,7 +50,7 @@ export function mapOpenApi(file: string): Mapping<"openapi"> {
     if (!path.startsWith("/")) throw new Unmappable("its path does not start with /");
     if (source.servers ?? item.servers) throw new Unmappable("it has a server of its own");
     const name = types.names.take(camelCase(textOf(source.operationId) ?? `${method} ${path.replaceAll("{", "by ")}`));
-    const scope = { document, types, unmapped, label, stem: pascalCase(name) };
+    const scope = { document, types, unmapped, label, stem: bridgedTypeName(name) };
     const { request, ...sent } = mapRequest(
       scope,
       path,
@@ -99,7 +99,11 @@ function mapRequest(
     if (!parameter) continue;
     const field = names.take(parameter.name, `${parameter.name}_${parameter.in}`);
     const schema = source.schema ?? nodeOf(Object.values(nodeOf(source.content))[0]).schema;
-    const type = types.typeOf(schema, stem + pascalCase(field), source.required === true || parameter.in === "path");
+    const type = types.typeOf(
+      schema,
+      stem + bridgedTypeName(field),
+      source.required === true || parameter.in === "path",
+    );
     fields.push({ name: field, doc: textOf(source.description), type });
     parameters.push({ field, ...parameter });
   }

@@ -1,6 +1,6 @@
 import type { Decl, Field, Type } from "../../../../schema/model.ts";
 import type { Unmapped } from "../bridge.ts";
-import { Names, pascalCase } from "../naming.ts";
+import { bridgedTypeName, Names } from "../naming.ts";
 import { listOf, type Node, nodeOf, type OpenApiDocument, textOf, Unmappable } from "./document.ts";
 import { allowsNull, choicesIn, type ObjectForm, objectForm, taggedForm, typesIn, valuesIn } from "./schema-forms.ts";
 
@@ -28,7 +28,7 @@ export class SchemaTypes {
       const node = this.document.resolve(schema);
       nullable = allowsNull(node) || allowsNull(nodeOf(schema));
       const component = textOf(nodeOf(schema).$ref)?.split("/").at(-1);
-      type = this.#mapped.get(node) ?? this.#enter(node, component ? pascalCase(component) : name);
+      type = this.#mapped.get(node) ?? this.#enter(node, component ? bridgedTypeName(component) : name);
     } catch (error) {
       if (!(error instanceof Unmappable)) throw error;
       this.unmapped.push({ what: name, why: `${error.message}, so it is Any` });
@@ -56,7 +56,8 @@ export class SchemaTypes {
 
   #enter(node: Node, name: string): Type {
     const open = this.#open;
-    if (open.has(node) || open.size > maxDepth) throw new Unmappable("it holds itself with no object between");
+    if (open.has(node)) throw new Unmappable("it holds itself with no object between");
+    if (open.size >= maxDepth) throw new Unmappable(`it nests more than ${maxDepth} schemas with no object between`);
     open.add(node);
     try {
       const type = this.#map(node, name);
@@ -72,7 +73,7 @@ export class SchemaTypes {
     if (values?.length && (values.every((value) => typeof value === "string") || values.every(Number.isSafeInteger))) {
       const names = new Names();
       const variants = (values as (string | number)[]).map((value) => ({
-        name: names.take(pascalCase(String(value))),
+        name: names.take(bridgedTypeName(String(value))),
         value,
       }));
       return this.declare(name, node, (head) => ({ kind: "enum", style: "value", ...head, variants }));
@@ -131,7 +132,7 @@ export class SchemaTypes {
     const names = new Names();
     return this.declare(name, node, (head) => {
       const variants = tagged.variants.map(({ value, form }) => {
-        const variant = names.take(pascalCase(value));
+        const variant = names.take(bridgedTypeName(value));
         return { name: variant, value, fields: this.#fields(form, head.name + variant, tagged.tag) };
       });
       return { kind: "enum", style: "tagged", ...head, tag: tagged.tag, variants };
@@ -145,7 +146,7 @@ export class SchemaTypes {
         // One type serves both directions, and these two travel in only one.
         const { readOnly, writeOnly, description } = nodeOf(schema);
         const always = required.has(name) && readOnly !== true && writeOnly !== true;
-        return { name, doc: textOf(description), type: this.typeOf(schema, owner + pascalCase(name), always) };
+        return { name, doc: textOf(description), type: this.typeOf(schema, owner + bridgedTypeName(name), always) };
       });
   }
 }

@@ -10,7 +10,7 @@ import type { Message } from "@bufbuild/protobuf";
  * Describes the file xyz/block/ftl/v1/settings.proto.
  */
 export const file_xyz_block_ftl_v1_settings: GenFile = /*@__PURE__*/
-  fileDesc("Ch94eXovYmxvY2svZnRsL3YxL3NldHRpbmdzLnByb3RvEhB4eXouYmxvY2suZnRsLnYxIiMKE0xpc3RTZXR0aW5nc1JlcXVlc3QSDAoEa2luZBgBIAEoCSIkChRMaXN0U2V0dGluZ3NSZXNwb25zZRIMCgRrZXlzGAEgAygJIi4KEUdldFNldHRpbmdSZXF1ZXN0EgwKBGtpbmQYASABKAkSCwoDa2V5GAIgASgJIjAKEkdldFNldHRpbmdSZXNwb25zZRIRCgRqc29uGAEgASgJSACIAQFCBwoFX2pzb24inwEKFVVwZGF0ZVNldHRpbmdzUmVxdWVzdBIMCgRraW5kGAEgASgJEj0KA3NldBgCIAMoCzIwLnh5ei5ibG9jay5mdGwudjEuVXBkYXRlU2V0dGluZ3NSZXF1ZXN0LlNldEVudHJ5Eg0KBXVuc2V0GAMgAygJGioKCFNldEVudHJ5EgsKA2tleRgBIAEoCRINCgV2YWx1ZRgCIAEoCToCOAEiGAoWVXBkYXRlU2V0dGluZ3NSZXNwb25zZSIdChtMaXN0RGVjbGFyZWRTZXR0aW5nc1JlcXVlc3Qi2AEKHExpc3REZWNsYXJlZFNldHRpbmdzUmVzcG9uc2USSAoIc2V0dGluZ3MYASADKAsyNi54eXouYmxvY2suZnRsLnYxLkxpc3REZWNsYXJlZFNldHRpbmdzUmVzcG9uc2UuU2V0dGluZxpuCgdTZXR0aW5nEgwKBGtpbmQYASABKAkSDgoGbW9kdWxlGAIgASgJEgwKBG5hbWUYAyABKAkSDAoEdHlwZRgEIAEoCRINCgVzdGF0ZRgFIAEoCRIRCgRqc29uGAYgASgJSACIAQFCBwoFX2pzb24yrwMKD1NldHRpbmdzU2VydmljZRJiCgxMaXN0U2V0dGluZ3MSJS54eXouYmxvY2suZnRsLnYxLkxpc3RTZXR0aW5nc1JlcXVlc3QaJi54eXouYmxvY2suZnRsLnYxLkxpc3RTZXR0aW5nc1Jlc3BvbnNlIgOQAgESVwoKR2V0U2V0dGluZxIjLnh5ei5ibG9jay5mdGwudjEuR2V0U2V0dGluZ1JlcXVlc3QaJC54eXouYmxvY2suZnRsLnYxLkdldFNldHRpbmdSZXNwb25zZRJjCg5VcGRhdGVTZXR0aW5ncxInLnh5ei5ibG9jay5mdGwudjEuVXBkYXRlU2V0dGluZ3NSZXF1ZXN0GigueHl6LmJsb2NrLmZ0bC52MS5VcGRhdGVTZXR0aW5nc1Jlc3BvbnNlEnoKFExpc3REZWNsYXJlZFNldHRpbmdzEi0ueHl6LmJsb2NrLmZ0bC52MS5MaXN0RGVjbGFyZWRTZXR0aW5nc1JlcXVlc3QaLi54eXouYmxvY2suZnRsLnYxLkxpc3REZWNsYXJlZFNldHRpbmdzUmVzcG9uc2UiA5ACAWIGcHJvdG8z");
+  fileDesc("Ch94eXovYmxvY2svZnRsL3YxL3NldHRpbmdzLnByb3RvEhB4eXouYmxvY2suZnRsLnYxIiMKE0xpc3RTZXR0aW5nc1JlcXVlc3QSDAoEa2luZBgBIAEoCSIkChRMaXN0U2V0dGluZ3NSZXNwb25zZRIMCgRrZXlzGAEgAygJIi4KEUdldFNldHRpbmdSZXF1ZXN0EgwKBGtpbmQYASABKAkSCwoDa2V5GAIgASgJIjAKEkdldFNldHRpbmdSZXNwb25zZRIRCgRqc29uGAEgASgJSACIAQFCBwoFX2pzb24inwEKFVVwZGF0ZVNldHRpbmdzUmVxdWVzdBIMCgRraW5kGAEgASgJEj0KA3NldBgCIAMoCzIwLnh5ei5ibG9jay5mdGwudjEuVXBkYXRlU2V0dGluZ3NSZXF1ZXN0LlNldEVudHJ5Eg0KBXVuc2V0GAMgAygJGioKCFNldEVudHJ5EgsKA2tleRgBIAEoCRINCgV2YWx1ZRgCIAEoCToCOAEiGAoWVXBkYXRlU2V0dGluZ3NSZXNwb25zZSIdChtMaXN0RGVjbGFyZWRTZXR0aW5nc1JlcXVlc3Qi2AEKHExpc3REZWNsYXJlZFNldHRpbmdzUmVzcG9uc2USSAoIc2V0dGluZ3MYASADKAsyNi54eXouYmxvY2suZnRsLnYxLkxpc3REZWNsYXJlZFNldHRpbmdzUmVzcG9uc2UuU2V0dGluZxpuCgdTZXR0aW5nEgwKBGtpbmQYASABKAkSDgoGbW9kdWxlGAIgASgJEgwKBG5hbWUYAyABKAkSDAoEdHlwZRgEIAEoCRINCgVzdGF0ZRgFIAEoCRIRCgRqc29uGAYgASgJSACIAQFCBwoFX2pzb24iJgoWTGlzdFNldHRpbmdVc2VzUmVxdWVzdBIMCgRraW5kGAEgASgJIr0BChdMaXN0U2V0dGluZ1VzZXNSZXNwb25zZRI7CgR1c2VzGAEgAygLMi0ueHl6LmJsb2NrLmZ0bC52MS5MaXN0U2V0dGluZ1VzZXNSZXNwb25zZS5Vc2USDwoHbW9kdWxlcxgCIAMoCRIUCgdwcm9maWxlGAMgASgJSACIAQEaMgoDVXNlEgsKA2tleRgBIAEoCRIMCgR1c2VyGAIgASgJEhAKCHJlcXVpcmVkGAMgASgIQgoKCF9wcm9maWxlMpwECg9TZXR0aW5nc1NlcnZpY2USYgoMTGlzdFNldHRpbmdzEiUueHl6LmJsb2NrLmZ0bC52MS5MaXN0U2V0dGluZ3NSZXF1ZXN0GiYueHl6LmJsb2NrLmZ0bC52MS5MaXN0U2V0dGluZ3NSZXNwb25zZSIDkAIBElcKCkdldFNldHRpbmcSIy54eXouYmxvY2suZnRsLnYxLkdldFNldHRpbmdSZXF1ZXN0GiQueHl6LmJsb2NrLmZ0bC52MS5HZXRTZXR0aW5nUmVzcG9uc2USYwoOVXBkYXRlU2V0dGluZ3MSJy54eXouYmxvY2suZnRsLnYxLlVwZGF0ZVNldHRpbmdzUmVxdWVzdBooLnh5ei5ibG9jay5mdGwudjEuVXBkYXRlU2V0dGluZ3NSZXNwb25zZRJ6ChRMaXN0RGVjbGFyZWRTZXR0aW5ncxItLnh5ei5ibG9jay5mdGwudjEuTGlzdERlY2xhcmVkU2V0dGluZ3NSZXF1ZXN0Gi4ueHl6LmJsb2NrLmZ0bC52MS5MaXN0RGVjbGFyZWRTZXR0aW5nc1Jlc3BvbnNlIgOQAgESawoPTGlzdFNldHRpbmdVc2VzEigueHl6LmJsb2NrLmZ0bC52MS5MaXN0U2V0dGluZ1VzZXNSZXF1ZXN0GikueHl6LmJsb2NrLmZ0bC52MS5MaXN0U2V0dGluZ1VzZXNSZXNwb25zZSIDkAIBYgZwcm90bzM");
 
 /**
  * @generated from message xyz.block.ftl.v1.ListSettingsRequest
@@ -204,6 +204,87 @@ export const ListDeclaredSettingsResponse_SettingSchema: GenMessage<ListDeclared
   messageDesc(file_xyz_block_ftl_v1_settings, 7, 0);
 
 /**
+ * @generated from message xyz.block.ftl.v1.ListSettingUsesRequest
+ */
+export type ListSettingUsesRequest = Message<"xyz.block.ftl.v1.ListSettingUsesRequest"> & {
+  /**
+   * @generated from field: string kind = 1;
+   */
+  kind: string;
+};
+
+/**
+ * Describes the message xyz.block.ftl.v1.ListSettingUsesRequest.
+ * Use `create(ListSettingUsesRequestSchema)` to create a new message.
+ */
+export const ListSettingUsesRequestSchema: GenMessage<ListSettingUsesRequest> = /*@__PURE__*/
+  messageDesc(file_xyz_block_ftl_v1_settings, 8);
+
+/**
+ * @generated from message xyz.block.ftl.v1.ListSettingUsesResponse
+ */
+export type ListSettingUsesResponse = Message<"xyz.block.ftl.v1.ListSettingUsesResponse"> & {
+  /**
+   * @generated from field: repeated xyz.block.ftl.v1.ListSettingUsesResponse.Use uses = 1;
+   */
+  uses: ListSettingUsesResponse_Use[];
+
+  /**
+   * Every running module.
+   *
+   * @generated from field: repeated string modules = 2;
+   */
+  modules: string[];
+
+  /**
+   * The local profile that the node reads too, if it runs in a project.
+   *
+   * @generated from field: optional string profile = 3;
+   */
+  profile?: string | undefined;
+};
+
+/**
+ * Describes the message xyz.block.ftl.v1.ListSettingUsesResponse.
+ * Use `create(ListSettingUsesResponseSchema)` to create a new message.
+ */
+export const ListSettingUsesResponseSchema: GenMessage<ListSettingUsesResponse> = /*@__PURE__*/
+  messageDesc(file_xyz_block_ftl_v1_settings, 9);
+
+/**
+ * @generated from message xyz.block.ftl.v1.ListSettingUsesResponse.Use
+ */
+export type ListSettingUsesResponse_Use = Message<"xyz.block.ftl.v1.ListSettingUsesResponse.Use"> & {
+  /**
+   * A global value serves a module's key that has none.
+   *
+   * @generated from field: string key = 1;
+   */
+  key: string;
+
+  /**
+   * Who reads it, in words.
+   *
+   * @generated from field: string user = 2;
+   */
+  user: string;
+
+  /**
+   * The user has nothing to fall back on.
+   *
+   * @generated from field: bool required = 3;
+   */
+  required: boolean;
+};
+
+/**
+ * Describes the message xyz.block.ftl.v1.ListSettingUsesResponse.Use.
+ * Use `create(ListSettingUsesResponse_UseSchema)` to create a new message.
+ */
+export const ListSettingUsesResponse_UseSchema: GenMessage<ListSettingUsesResponse_Use> = /*@__PURE__*/
+  messageDesc(file_xyz_block_ftl_v1_settings, 9, 0);
+
+/**
  * The config and secrets that the cluster holds. `kind` is "config" or "secret", and a key is NAME or MODULE.NAME.
  *
  * @generated from service xyz.block.ftl.v1.SettingsService
@@ -244,6 +325,16 @@ export const SettingsService: GenService<{
     methodKind: "unary";
     input: typeof ListDeclaredSettingsRequestSchema;
     output: typeof ListDeclaredSettingsResponseSchema;
+  },
+  /**
+   * The keys that the running release reads, including those that no module declares, such as a realm's endpoint.
+   *
+   * @generated from rpc xyz.block.ftl.v1.SettingsService.ListSettingUses
+   */
+  listSettingUses: {
+    methodKind: "unary";
+    input: typeof ListSettingUsesRequestSchema;
+    output: typeof ListSettingUsesResponseSchema;
   },
 }> = /*@__PURE__*/
   serviceDesc(file_xyz_block_ftl_v1_settings, 0);
