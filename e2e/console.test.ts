@@ -81,16 +81,25 @@ test("calls a route and an agent, and never shows a secret", async () => {
   expect(await page.content()).not.toContain(apiKey);
 });
 
-test("is not sent a secret that serves as a key", async () => {
+test("is not sent a secret that serves as a key, in a list or in an error", async () => {
   const agents = agentsOn(node);
   await agents.call("orders.Cart.add", apiKey, { count: 1 });
-  const list = async (headers) => {
-    const init = { method: "POST", headers: { "content-type": "application/json", ...headers }, body: "{}" };
-    return (await fetch(`${node.endpoint}/xyz.block.ftl.v1.AgentService/ListAgents`, init)).text();
-  };
-  expect(await list({})).toContain(apiKey);
-  const shown = await list({ "ftl-console": "1" });
-  expect([shown.includes(apiKey), shown.includes("[redacted]")]).toEqual([false, true]);
+  for (const [method, request] of [
+    ["ListAgents", {}],
+    ["GetAgent", { agent: "orders.Cart", key: `no ${apiKey}` }],
+  ]) {
+    const ask = async (headers) => {
+      const init = {
+        method: "POST",
+        headers: { "content-type": "application/json", ...headers },
+        body: JSON.stringify(request),
+      };
+      return (await fetch(`${node.endpoint}/xyz.block.ftl.v1.AgentService/${method}`, init)).text();
+    };
+    expect(await ask({})).toContain(apiKey);
+    const shown = await ask({ "ftl-console": "1" });
+    expect([shown.includes(apiKey), shown.includes("[redacted]")]).toEqual([false, true]);
+  }
 });
 
 test("shows markup and escapes in a log line, a payload, an error and a doc comment as text", async () => {

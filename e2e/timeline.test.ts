@@ -1,6 +1,7 @@
 import { beforeAll, expect, test } from "bun:test";
 import { createClient } from "@connectrpc/connect";
 import { createConnectTransport } from "@connectrpc/connect-node";
+import parseMetrics from "parse-prometheus-text-format";
 import { binary } from "../fixtures/support/binary.ts";
 import { afterRun, afterTest } from "../fixtures/support/cleanup.ts";
 import { writeFiles } from "../fixtures/support/files.ts";
@@ -181,11 +182,18 @@ test("ftl bench makes as many calls as asked, and the metrics count them", async
   await traceOf(await order({ sku: "fragile" }), 5);
 
   const metrics = await (await fetch(`${node.endpoint}/metrics`)).text();
-  expect(metrics).toContain('ftl_operations_total{kind="call",name="orders.paid"} 40\n');
+  const families = parseMetrics(metrics);
+  const value = (name, labels) =>
+    Number(
+      families.find((family) => family.name === name).metrics.find((one) => Bun.deepEquals(one.labels, labels)).value,
+    );
+  expect(families.filter(({ type, metrics }) => type === "UNTYPED" || metrics.length === 0)).toEqual([]);
+  expect(value("ftl_operations_total", { kind: "call", name: "orders.paid" })).toBe(40);
+  expect(value("ftl_operation_errors_total", { kind: "call", name: "orders.audit", code: "invalid_argument" })).toBe(1);
+  expect(value("ftl_retries_total", { kind: "subscription", name: "mail.confirm" })).toBeGreaterThan(0);
+  expect(value("ftl_subscription_lag", { subscription: "mail.mailing", topic: "orders.placed" })).toBeLessThan(2);
+  // The parser drops the labels of a histogram.
   expect(metrics).toContain('ftl_operation_duration_seconds_bucket{kind="call",name="orders.paid",le="60"} 40\n');
-  expect(metrics).toContain('ftl_operation_errors_total{kind="call",name="orders.audit",code="invalid_argument"} 1\n');
-  expect(metrics).toMatch(/^ftl_retries_total\{kind="subscription",name="mail.confirm"\} [1-9]/m);
-  expect(metrics).toMatch(/^ftl_subscription_lag\{subscription="mail.mailing",topic="orders.placed"\} \d/m);
 });
 
 test("the next node shows a kept trace, and under ftl serve records no bodies", async () => {

@@ -1,5 +1,5 @@
 import { isMessage } from "@bufbuild/protobuf";
-import type { Interceptor } from "@connectrpc/connect";
+import { ConnectError, type Interceptor } from "@connectrpc/connect";
 import { GetAgentResponseSchema } from "../../schema/proto/xyz/block/ftl/v1/agent_pb.ts";
 import { GetAsyncCallResponseSchema } from "../../schema/proto/xyz/block/ftl/v1/durable_pb.ts";
 import { Redactor } from "../timeline/redact.ts";
@@ -37,8 +37,12 @@ export function hideSecretsFromConsole(hide: (text: string) => string): Intercep
   }
 
   return (next) => async (request) => {
-    const response = await next(request);
-    if (!request.header.has("ftl-console")) return response;
+    if (!request.header.has("ftl-console")) return next(request);
+    const response = await next(request).catch((error: unknown) => {
+      if (error instanceof ConnectError) throw new ConnectError(hide(error.rawMessage), error.code, error.metadata);
+      if (error instanceof Error) error.message = hide(error.message);
+      throw error;
+    });
     if (response.stream) return { ...response, message: hideInEach(response.message) };
     const { message } = response;
     if (isMessage(message, GetAsyncCallResponseSchema)) {
