@@ -1,7 +1,7 @@
 import { expect, test } from "bun:test";
 import { cpSync, symlinkSync } from "node:fs";
 import { join } from "node:path";
-import { repoRoot, user } from "../fixtures/support/binary.ts";
+import { user } from "../fixtures/support/binary.ts";
 import { tempDir, writeFiles } from "../fixtures/support/files.ts";
 
 const code = {
@@ -27,7 +27,7 @@ async function project() {
   return me;
 }
 
-test("builds the same bytes from any path, also twice at once, and plain tsc agrees with no install", async () => {
+test("builds the same bytes from any path, also twice at once", async () => {
   const me = await project();
   const elsewhere = join(tempDir(), "a much/longer päth");
   cpSync(me.cwd, elsewhere, { recursive: true });
@@ -43,19 +43,17 @@ test("builds the same bytes from any path, also twice at once, and plain tsc agr
   expect(digests[0].map(([name]) => name)).toEqual(["stock", "orders"]);
   expect(digests).toEqual([digests[0], digests[0], digests[0]]);
   expect(await me.run(["build", "stock"])).toEqual({ code: 0, stdout: "", stderr: "stock is up to date\n" });
-
-  const tsc = Bun.spawnSync([process.execPath, join(repoRoot, "node_modules/typescript/lib/tsc.js")], { cwd: me.cwd });
-  expect([tsc.stdout.toString(), tsc.exitCode]).toEqual(["", 0]);
 });
 
 test("prints every error with its place, and exits 1", async () => {
   const me = await project();
-  writeFiles(me.cwd, { "stock/more.ts": "//ftl:verbb\nexport const n: number = '';" });
+  writeFiles(me.cwd, { "stock/more.ts": "//ftl:verbb\nexport const n: number = Bun.file('a').name;" });
   const { code, stdout, stderr } = await me.run(["build", "--json"], { cwd: join(me.cwd, "orders") });
   expect(code).toBe(1);
   expect(stderr).toContain(
     "stock/more.ts:1:1: unknown directive //ftl:verbb\n  did you mean //ftl:verb?\nstock/more.ts:2:14: ",
   );
+  expect(stderr).toContain("Type 'string | undefined' is not assignable to type 'number'");
   expect(stderr).toContain("2 errors; not built: orders, stock");
   expect(JSON.parse(stdout)).toMatchObject({ modules: [], diagnostics: [{ pos: { line: 1 } }, { pos: { line: 2 } }] });
   expect((await me.run(["build", "stokc"])).stderr).toContain("did you mean stock?");

@@ -19,11 +19,12 @@ async function expectToPass(owner, args = [], options = {}) {
 
 function expectTypesToCheck({ cwd }) {
   const tsc = [process.execPath, join(repoRoot, "node_modules/typescript/bin/tsc"), "--noEmit"];
-  const { stdout, exitCode } = Bun.spawnSync(tsc, { cwd });
+  // In so short a run, optimizing the checker costs more than it saves.
+  const { stdout, exitCode } = Bun.spawnSync(tsc, { cwd, env: { ...process.env, BUN_JSC_useDFGJIT: "0" } });
   expect([stdout.toString(), exitCode]).toEqual(["", 0]);
 }
 
-test("the shop, a new module, the manual's samples and a database pass tests whose types check", async () => {
+test("the shop, a new module, the manual's samples and a database pass tests, which plain tsc accepts with no install", async () => {
   const page = readFileSync(join(repoRoot, "docs/testing.md"), "utf8");
   const samples = [...page.matchAll(/^```ts\n\/\/ (\S+)\n([\s\S]*?)^```/gm)].map(([, path, code]) => [path, code]);
   const owner = await newProject({ ...Object.fromEntries(samples), ...notes }, { template: "shop" });
@@ -31,10 +32,14 @@ test("the shop, a new module, the manual's samples and a database pass tests who
   await owner.ok(["secret", "set", "notes.main-dsn"], { stdin: "postgres://127.0.0.1:1/none" });
   writeFiles(owner.cwd, {
     "greeter/types.test.ts": `
+      import { join } from "node:path";
+      import type { Empty } from "ftl/builtin";
       import * as catalog from "ftl/catalog";
       import type { TestContext } from "ftl/testing";
       import { hello } from "./hello";
-      export function mistakes(t: TestContext) {
+      export function mistakes(t: TestContext, _: Empty) {
+        // @ts-expect-error
+        join(Bun.version, 7);
         // @ts-expect-error
         t.call(hello, { name: 7 });
         // @ts-expect-error
@@ -114,6 +119,7 @@ describe("in a project with some failing tests", () => {
     [["exit"], 1, "some code called process.exit"],
     [["nothing"], 1, 'no test file matches "nothing"'],
     [["--profile", "cloud"], 1, "tests cannot use the remote profile cloud"],
+    [["--name", "("], 2, '--name is "(": Invalid regular expression'],
     [["--timeout", "soon"], 2, "not a duration"],
   ])("it refuses %j", async (args, code, message) => {
     expect(await owner.run(["test", ...args])).toMatchObject({ code, stderr: expect.stringContaining(message) });

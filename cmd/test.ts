@@ -1,10 +1,10 @@
-import { resolve } from "node:path";
-import { Failure } from "../internal/base/failure.ts";
+import { Failure, messageOf } from "../internal/base/failure.ts";
 import { findTests } from "../internal/testing/find-tests.ts";
 import { runTests } from "../internal/testing/run-tests.ts";
 import { buildProject } from "./build-project.ts";
 import { command } from "./command.ts";
 import { durationFlag } from "./duration-flag.ts";
+import { UsageError } from "./flags.ts";
 import { presetArgs } from "./preset-args.ts";
 import { openProject } from "./project-context.ts";
 
@@ -30,7 +30,7 @@ export default command({
   async run({ args, out }) {
     const flags = [
       `--timeout=${durationFlag("--timeout", args.timeout)}`,
-      ...(args.name === undefined ? [] : [`--test-name-pattern=${args.name}`]),
+      ...(args.name === undefined ? [] : [`--test-name-pattern=${checkedPattern(args.name)}`]),
       ...(args.bail ? ["--bail"] : []),
       ...(args.coverage ? ["--coverage", "--coverage-reporter=text", "--coverage-reporter=lcov"] : []),
       ...(args.updateSnapshots ? ["--update-snapshots"] : []),
@@ -56,11 +56,28 @@ export default command({
       progress: (label, work) => out.progress(label, work),
       log: ({ message }) => out.warn(message),
     });
-    if (args.junit !== undefined && junit !== undefined) await Bun.write(resolve(args.junit), junit);
+    if (args.junit !== undefined && junit !== undefined) await writeReport(args.junit, junit);
     out.result({ ok, ...countsOf(junit) }, () => "");
     if (!ok) process.exitCode = 1;
   },
 });
+
+function checkedPattern(pattern: string): string {
+  try {
+    new RegExp(pattern);
+    return pattern;
+  } catch (error) {
+    throw new UsageError(`--name is "${pattern}": ${messageOf(error)}`, "put a \\ before a character such as ( or [");
+  }
+}
+
+async function writeReport(path: string, junit: string): Promise<void> {
+  try {
+    await Bun.write(path, junit);
+  } catch (error) {
+    throw new Failure(`the report cannot be written to ${path}: ${messageOf(error)}`);
+  }
+}
 
 function countsOf(junit = ""): Record<"passed" | "failed" | "skipped", number> {
   const count = (name: string): number =>

@@ -4,6 +4,7 @@ import { parseCron } from "./cron.ts";
 import { parseSchema } from "./text/parse.ts";
 import { TypeIndex } from "./type-index.ts";
 import { validateSchema } from "./validate/schema.ts";
+import { checkModuleShape } from "./validate/shape.ts";
 
 function check(decls, module = "m") {
   const [problem] = validateSchema(parseSchema(`realm r { module ${module} { ${decls} } }`));
@@ -26,7 +27,21 @@ function aliased(count) {
   new TypeIndex(modules).unalias({ kind: "ref", ref: { module: "m", name: `A${count - 1}` } });
 }
 
+/** Above the arrays are the module, its list of declarations and the config, and below them is the Int. */
+function nestedModule(levels) {
+  let type = { kind: "int" };
+  for (let level = 4; level < levels; level++) type = { kind: "array", element: type };
+  return { name: "m", decls: [{ kind: "config", name: "c", type }] };
+}
+
+function validateNested(levels) {
+  const [problem] = validateSchema({ realms: [{ name: "r", modules: [nestedModule(levels)] }] });
+  if (problem) throw new Error(problem.message);
+}
+
 test.each([
+  ["the nesting of JSON that is read", 128, 129, (n) => checkModuleShape(nestedModule(n)), "deeper than 128"],
+  ["the nesting of JSON that is built", 128, 129, validateNested, "deeper than 128"],
   ["a chain of aliases", 256, 257, aliased, "stands for itself"],
   ["a module's name", 128, 129, (n) => check("", "m".repeat(n)), "module name"],
   ["a declaration's name", 256, 257, (n) => check(`data ${"D".repeat(n)} {}`), "is not a valid data name"],

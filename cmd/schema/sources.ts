@@ -1,14 +1,9 @@
 import { existsSync, statSync } from "node:fs";
-import * as v from "valibot";
 import { assembleSchema } from "../../internal/artefact/assemble-schema.ts";
 import { builtSchemas } from "../../internal/artefact/built-schemas.ts";
 import { Failure } from "../../internal/base/failure.ts";
-import { readSource } from "../../internal/base/text-file.ts";
 import { commitOf, withCheckout } from "../../internal/project/checkout.ts";
-import { parseJson } from "../../internal/project/files/json.ts";
-import { checkShape } from "../../internal/project/files/shape.ts";
 import { findProjectRoot, Project } from "../../internal/project/project.ts";
-import { formatDiagnostic } from "../../schema/diagnostic.ts";
 import type { Schema } from "../../schema/model.ts";
 import { AdminService } from "../../schema/proto/xyz/block/ftl/v1/admin_pb.ts";
 import { buildProject } from "../build-project.ts";
@@ -48,7 +43,9 @@ export async function sourceSchema(context: Parameters<typeof buildProject>[0]):
 /** `name` is a file, a profile or a git ref, tried in that order unless `file:`, `profile:` or `git:` says which. */
 export async function namedSchema(context: SourceContext, name: string): Promise<Schema> {
   const [, kind, rest = name] = /^(file|profile|git):(.+)$/.exec(name) ?? [];
-  if (kind === "file" || (!kind && existsSync(name) && statSync(name).isFile())) return fileSchema(rest);
+  if (kind === "file" || (!kind && existsSync(name) && !statSync(name).isDirectory())) {
+    return (await import("./file-schema.ts")).fileSchema(rest);
+  }
   const profiles = openProfiles(context);
   if (kind === "profile" || (!kind && profiles.names().includes(name))) {
     return runningSchema(await connectProfile(profiles.read(rest), profiles.project));
@@ -60,22 +57,4 @@ export async function namedSchema(context: SourceContext, name: string): Promise
   return withCheckout(profiles.project.root, commit, (root) =>
     sourceSchema({ ...context, project: async () => new Project(root, { localProfile: true }) }),
   );
-}
-
-async function fileSchema(path: string): Promise<Schema> {
-  const source = readSource(path, path);
-  if (!source) throw new Failure(`${path} does not exist`);
-  if (path.endsWith(".textproto"))
-    return { realms: [(await import("../../internal/realm/format/read.ts")).parsePublicSchema(source)] };
-  const { checkModuleShape } = await import("../../schema/validate/shape.ts");
-  const { parseSchema } = await import("../../schema/text/parse.ts");
-  const { validateSchema } = await import("../../schema/validate/schema.ts");
-  const modules = v.array(v.pipe(v.unknown(), v.transform(checkModuleShape)));
-  const realm = v.object({ name: v.string(), external: v.exactOptional(v.literal(true)), modules });
-  const schema = source.text.trimStart().startsWith("{")
-    ? checkShape(v.object({ realms: v.array(realm) }), parseJson(source), source)
-    : parseSchema(source.text, path);
-  const problems = validateSchema(schema).map(formatDiagnostic);
-  if (problems.length > 0) throw new Failure(`${path} is not a valid schema:\n${problems.join("\n")}`);
-  return schema;
 }

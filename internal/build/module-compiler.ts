@@ -4,6 +4,7 @@ import { declsOf, type Module } from "../../schema/model.ts";
 import { normalizeModule } from "../../schema/normalize.ts";
 import { TypeIndex } from "../../schema/type-index.ts";
 import { validateModule } from "../../schema/validate/module.ts";
+import { validateRealm } from "../../schema/validate/realm.ts";
 import { refsOf } from "../../schema/walk.ts";
 import { type ModuleSchema, schemaFile } from "../artefact/manifest.ts";
 import { Compiler, type LoadedProgram, type ModuleInput } from "../extract/compiler.ts";
@@ -92,6 +93,7 @@ export class ModuleCompiler {
     diagnostics.push(
       ...migrations.diagnostics,
       ...validateModule(module, index),
+      ...validateRealm([module]),
       ...unknownAgents(module, source, around.layout.positionOf(source)),
     );
     if (diagnostics.length > 0) return attempt();

@@ -1,4 +1,5 @@
 import { builtinArgs } from "../../schema/builtin.ts";
+import { docComment } from "../../schema/doc-comment.ts";
 import type { Agent, Decl, Enum, Field, Module, Ref, Type } from "../../schema/model.ts";
 import { isIdentifier, quote } from "../../schema/names.ts";
 import { printLiteral } from "../../schema/text/print-type.ts";
@@ -14,7 +15,7 @@ const globals = ["Date", "Map", "Promise", "Record", "Uint8Array"] as const;
  */
 export function stubOf(module: Module, realm?: string): string {
   const printer = new StubPrinter(module, realm);
-  const decls = module.decls.map((decl) => `\n${comment(decl.doc, "")}${printer.decl(decl)}`);
+  const decls = module.decls.map((decl) => `\n${docComment(decl.doc)}${printer.decl(decl)}`);
   const imports = [...printer.imports].sort(([a], [b]) => (a < b ? -1 : 1));
   return [
     `// The exports of the module ${importName({ module: module.name, realm })}. Every build writes this file anew.`,
@@ -71,7 +72,7 @@ class StubPrinter {
   #agent({ params, methods }: Agent, name: string): string {
     const members = methods.map((method) => {
       const client = `$ftl.AgentMethodClient<[${this.#parameters(method.params.filter(isSentByCaller))}], ${this.#orVoid(method.response)}>`;
-      return `${comment(method.doc, "  ")}  readonly ${key(method.name)}: ${client};\n`;
+      return `${docComment(method.doc, "  ")}  readonly ${key(method.name)}: ${client};\n`;
     });
     const get = `  static get(${this.#parameters(params)}): ${name};\n`;
     return `declare class ${name} {\n  private constructor();\n${get}${members.join("")}}`;
@@ -89,20 +90,20 @@ class StubPrinter {
       case "value": {
         const values = decl.variants.map(({ value }) => printLiteral(value));
         const members = decl.variants.map(
-          ({ name, doc }, at) => `${comment(doc, "  ")}  readonly ${key(name)}: ${values[at]};\n`,
+          ({ name, doc }, at) => `${docComment(doc, "  ")}  readonly ${key(name)}: ${values[at]};\n`,
         );
         return [`type ${head} = ${values.join(" | ")};`, `declare const ${head}: {\n${members.join("")}};`];
       }
       case "type": {
         const members = decl.variants.map(
-          ({ name, doc, type }) => `${comment(doc, "  ")}  ${key(name)}: ${this.#type(type)};\n`,
+          ({ name, doc, type }) => `${docComment(doc, "  ")}  ${key(name)}: ${this.#type(type)};\n`,
         );
         return [`type ${head} = $ftl.OneOf<{\n${members.join("")}}>;`];
       }
       case "tagged": {
         const variants = decl.variants.map(({ value, fields, doc }) => {
           const tag = `    ${key(decl.tag)}: ${printLiteral(value)};\n`;
-          return `\n${comment(doc, "  ")}  | ${this.#object(fields, "  ", tag)}`;
+          return `\n${docComment(doc, "  ")}  | ${this.#object(fields, "  ", tag)}`;
         });
         return [`type ${head} =${variants.join("")};`];
       }
@@ -111,7 +112,7 @@ class StubPrinter {
 
   #object(fields: Field[], indent: string, first = ""): string {
     const lines = fields.map(({ name, type, doc }) => {
-      return `${comment(doc, `${indent}  `)}${indent}  ${key(name)}${mayBeLeftOut(type) ? "?" : ""}: ${this.#type(type)};\n`;
+      return `${docComment(doc, `${indent}  `)}${indent}  ${key(name)}${mayBeLeftOut(type) ? "?" : ""}: ${this.#type(type)};\n`;
     });
     return `{\n${first}${lines.join("")}${indent}}`;
   }
@@ -187,11 +188,4 @@ function isSentByCaller({ type }: Field): boolean {
 
 function key(name: string): string {
   return isIdentifier(name) ? name : quote(name);
-}
-
-function comment(doc: string | undefined, indent: string): string {
-  if (doc === undefined) return "";
-  const lines = doc.replaceAll("*/", "*\\/").split("\n");
-  if (lines.length === 1) return `${indent}/** ${lines[0]} */\n`;
-  return `${indent}/**\n${lines.map((line) => `${indent} * ${line}`.trimEnd()).join("\n")}\n${indent} */\n`;
 }

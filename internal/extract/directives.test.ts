@@ -58,6 +58,11 @@ test("reports every misspelt, misplaced or malformed directive in one go, with a
     ["//ftl:verb\nexport function $<T>(a: T) {}", "is generic"],
     ["//ftl:verb\ninterface $ {}", "did you mean //ftl:data, //ftl:enum or //ftl:typealias?"],
     ["//ftl:export\nexport function $() {}", "belongs above a topic\n  write export after //ftl:verb"],
+    ['import { secret } from "ftl";\n//ftl:export\nexport const $ = secret("key");', "a secret is always private"],
+    [
+      "//ftl:ingress GET /same\nexport function $() {}\n//ftl:ingress GET /same/\nexport function twin() {}",
+      "of twin has the same shape as GET /same",
+    ],
     ["//ftl:timeout 2m\nexport function $() {}", "is not one\n  add //ftl:verb above it"],
     ["//ftl:verb\n//ftl:timeout soon\nexport function $() {}", 'timeout: expected a duration, got "soon"'],
     ["//ftl:ingress /path\nexport function $() {}", "write //ftl:ingress [http] METHOD /path"],

@@ -74,7 +74,8 @@ export class Directives {
     const target = targets.map((node) => targetOf(scope, node)).find((target) => target !== undefined);
     if (!target || !rule.places.includes(target.place)) {
       const places = rule.places.map((place) => placeNames[place]).join(", or ");
-      return scope.report(pos, `//ftl:${name} belongs above ${places}`, misplacedHint(name, target));
+      const hint = (/\bexport/.test(name + text) && privacyHint(scope, targets[0])) || misplacedHint(name, target);
+      return scope.report(pos, `//ftl:${name} belongs above ${places}`, hint);
     }
     if (!rule.repeats && this.all(target.node, name).length > 0) {
       return scope.report(pos, `//ftl:${name} is given twice`, "remove one");
@@ -141,6 +142,13 @@ function isField(node: ts.Node): boolean {
     ts.isShorthandPropertyAssignment(node) ||
     ts.isParameterPropertyDeclaration(node, node.parent)
   );
+}
+
+function privacyHint(scope: Scope, node: ts.Node | undefined): string | undefined {
+  const value = node && ts.isVariableStatement(node) && node.declarationList.declarations[0]?.initializer;
+  const kind = value && resourceKind(scope, unwrap(value));
+  const isPrivate = kind === "config" || kind === "secret" || kind === "database";
+  return isPrivate ? `a ${kind} is always private to its module: export a verb that uses it` : undefined;
 }
 
 function misplacedHint(name: DirectiveName, target: Target | undefined): string {

@@ -121,6 +121,7 @@ test("keeps Int, aliases, docs and the order of fields through derived types", a
 
 test("names types inferred from Zod and Valibot after their aliases", async () => {
   const schema = await schemaOf(`
+    import type { Int } from "ftl";
     import * as v from "valibot";
     import { z } from "zod";
     const Address = z.object({
@@ -137,6 +138,8 @@ test("names types inferred from Zod and Valibot after their aliases", async () =
       homes: z.array(Address),
       role: Role.optional(),
       extra: z.json(),
+      age: z.int() as z.ZodType<Int>,
+      weight: z.int(),
       get friends() { return z.array(User); },
     });
     type User = z.infer<typeof User>;
@@ -144,7 +147,9 @@ test("names types inferred from Zod and Valibot after their aliases", async () =
     //ftl:verb
     export function greet(user: User): v.InferOutput<typeof Reply> { return { text: user.id, at: null }; }`);
   expect(schema).toContain('data Address { // With the number. street String zip Float? +alias json "postcode" }');
-  expect(schema).toContain("data User { id String homes [m.Address] role m.Role? extra Any friends [m.User] }");
+  expect(schema).toContain(
+    "data User { id String homes [m.Address] role m.Role? extra Any age Int weight Float friends [m.User] }",
+  );
   expect(schema).toContain("data GreetResponse { text String at Time? as null }");
 });
 
@@ -215,13 +220,26 @@ interface Job {
 }${verb("{ job: Job; endless: Endless<string> }")}`);
   expect(errors.map((error) => error.split("\n")[0])).toEqual([
     "m/m.ts:2:25: Account.pin is not public, so it cannot travel",
-    expect.stringMatching(/^m\/m.ts:3:21: run.request.endless.next.next.*nests without end$/),
+    expect.stringMatching(/^m\/m.ts:3:21: run.request.endless.next.next.*nests deeper than 48 levels$/),
     "m/m.ts:5:12: Job.steps[].run has the type () => void, which cannot travel",
     "m/m.ts:6:3: Job.socket has the type Socket, which cannot travel",
     "m/m.ts:7:3: Job.tags has the type Set<string>, which cannot travel",
     "m/m.ts:8:3: Job.pair has the type [string, number], which cannot travel",
     "m/m.ts:9:3: Job.either has the type string | number, which cannot travel",
     "m/m.ts:10:3: Job.untagged has the type { a: string; } | { b: string; }, which cannot travel",
+  ]);
+});
+
+test("a type may nest 48 deep without a name between, and no deeper", async () => {
+  const nested = (depth) => verb(`string${"[]".repeat(depth)}`);
+  expect(await schemaOf(nested(48))).toContain(`run(${"[".repeat(48)}String]`);
+  expect(await errorsOf(nested(49))).toEqual([expect.stringMatching(/^m\/m.ts:3:21: .* nests deeper than 48 levels/)]);
+});
+
+test("refuses a type whose schema is too deep for a node to accept", async () => {
+  const type = `${"Box<".repeat(45)}string${" | null>".repeat(45)}`;
+  expect(await errorsOf(`interface Box<T> { held: T }${verb(type)}`)).toEqual([
+    expect.stringContaining("m/m.ts:3:17: the schema of run nests deeper than 128 levels"),
   ]);
 });
 

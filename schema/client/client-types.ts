@@ -1,4 +1,5 @@
 import { builtinArgs } from "../builtin.ts";
+import { docComment } from "../doc-comment.ts";
 import { wireName } from "../http/operation.ts";
 import { isRequired } from "../http/values.ts";
 import type { Data, Enum, Field, Type } from "../model.ts";
@@ -21,7 +22,7 @@ export class ClientTypes {
   constructor(index: TypeIndex) {
     this.#index = index;
     this.#named = new NamedTypes(index, {
-      spell: (words) => words.flat().map(pascalCase).join("").replace(/^\d/, "_$&"),
+      spell: (words) => words.flat().map(clientTypeNamePart).join("").replace(/^\d/, "_$&"),
       define: (decl) => ({ type: this.#define(decl), isObject: decl.kind === "data", doc: decl.doc }),
       reserved: runtimeNames,
     });
@@ -131,14 +132,7 @@ export function propertyKey(name: string): string {
   return isIdentifier(name) ? name : quote(name);
 }
 
-export function docComment(doc: string | undefined): string {
-  if (doc === undefined) return "";
-  const lines = doc.replaceAll("*/", "*\\/").split("\n");
-  return lines.length === 1
-    ? `/** ${lines[0]} */\n`
-    : `/**\n${lines.map((line) => ` * ${line}`.trimEnd()).join("\n")}\n */\n`;
-}
-
-function pascalCase(word: string): string {
+/** `order-line` gives `OrderLine`. */
+function clientTypeNamePart(word: string): string {
   return word.replace(/(?:^|[^\p{L}\p{N}]+)(.?)/gu, (_, first: string) => first.toUpperCase());
 }

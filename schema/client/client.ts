@@ -1,9 +1,10 @@
+import { docComment } from "../doc-comment.ts";
 import { operationOf } from "../http/operation.ts";
 import type { HttpRoute } from "../http/routes.ts";
 import { claimName } from "../named-types.ts";
 import type { TypeIndex } from "../type-index.ts";
 import { callFunction } from "./client-call.ts";
-import { block, ClientTypes, docComment, propertyKey } from "./client-types.ts";
+import { block, ClientTypes, propertyKey } from "./client-types.ts";
 import { runtime } from "./runtime.ts";
 
 /** One TypeScript file, with no imports, that calls the routes. */

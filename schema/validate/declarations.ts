@@ -1,6 +1,7 @@
 import type { Position } from "../diagnostic.ts";
 import type { Decl, Enum, Field } from "../model.ts";
 import { isIdentifier, isModuleName, isResourceName, quote, reservedModuleNames } from "../names.ts";
+import { isNestedDeeper, maxSchemaNesting } from "../nesting.ts";
 import { printLiteral } from "../text/print-type.ts";
 import { isTypeDecl, paramsOf } from "../walk.ts";
 import { location, repeats, type Scope } from "./scope.ts";
@@ -24,6 +25,10 @@ export function checkDeclarations(scope: Scope): void {
 
   for (const decl of decls) {
     checkName(scope, decl);
+    if (isNestedDeeper({ decls: [decl] }, maxSchemaNesting)) {
+      const message = `the schema of ${decl.name} nests deeper than ${maxSchemaNesting} levels, which no node accepts`;
+      scope.report(decl.pos, message, "make an interface of an inner part of its type");
+    }
     for (const [param] of repeats(paramsOf(decl), (param) => param)) {
       scope.report(decl.pos, `${decl.name} has two type parameters named ${param}`);
     }

@@ -1,16 +1,15 @@
 import * as v from "valibot";
 import type { Module, Type } from "../model.ts";
 import { escapeControls } from "../names.ts";
-import { isNestedDeeper } from "../nesting.ts";
-
-const maxNesting = 128;
+import { isNestedDeeper, maxSchemaNesting } from "../nesting.ts";
 
 /**
  * Checks that untrusted JSON has the form of a module, so that `validateSchema` can be run on it, and throws an error
  * that names the place if not. An unknown property is refused: it may come from a newer release and change a meaning.
  */
 export function checkModuleShape(json: unknown): Module {
-  if (isNestedDeeper(json, maxNesting)) throw new Error(`malformed module schema: nested deeper than ${maxNesting}`);
+  if (isNestedDeeper(json, maxSchemaNesting))
+    throw new Error(`malformed module schema: nested deeper than ${maxSchemaNesting}`);
   const result = v.safeParse(moduleShape, json, { abortEarly: true });
   if (result.success) return result.output;
   const [issue] = result.issues;

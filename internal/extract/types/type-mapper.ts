@@ -20,7 +20,7 @@ export class TypeMapper {
   readonly directives: Directives;
   readonly names: TypeNames;
   readonly declarations: TypeDeclarations;
-  /** Set once a type turns out to have no end. Going on would take exponential time, and the build has failed anyway. */
+  /** Set once a type is too deep, and so may have no end. Going on could take exponential time, and the build has failed anyway. */
   #bottomless = false;
 
   constructor(scope: Scope, directives: Directives) {
@@ -32,8 +32,9 @@ export class TypeMapper {
 
   map(type: ts.Type, site: Site): Type {
     if (site.depth > maxDepth && !this.#bottomless) {
-      const message = `${site.path.slice(0, 60)}… nests without end`;
-      this.scope.report(site.at, message, "let it recurse through an interface that names itself as it is");
+      const message = `${site.path.slice(0, 60)}… nests deeper than ${maxDepth} levels`;
+      const hint = "make an interface of an inner part; a recursive one must name itself with the same arguments";
+      this.scope.report(site.at, message, hint);
       this.#bottomless = true;
     }
     if (this.#bottomless) return { kind: "any" };
