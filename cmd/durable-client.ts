@@ -1,8 +1,8 @@
 import type { Client } from "@connectrpc/connect";
-import { Failure } from "../internal/base/failure.ts";
 import { DurableService } from "../schema/proto/xyz/block/ftl/v1/durable_pb.ts";
 import type { Args, Context } from "./command.ts";
 import { connectNode, type endpointArgs } from "./connection.ts";
+import { UsageError } from "./flags.ts";
 
 export const limitArgs = {
   limit: { type: "string", value: "N", default: "100", description: "List at most this many" },
@@ -21,7 +21,8 @@ export async function listUpTo<Row>(
   { args, out }: Context<typeof limitArgs>,
   page: (limit: number, last: Row | undefined) => Promise<{ rows: Row[]; more: boolean }>,
 ): Promise<Row[]> {
-  if (!/^[1-9]\d{0,8}$/.test(args.limit)) throw new Failure(`--limit is "${args.limit}", and must be a number from 1`);
+  if (!/^[1-9]\d{0,8}$/.test(args.limit))
+    throw new UsageError(`--limit is "${args.limit}", and must be a number from 1`);
   const limit = Number(args.limit);
   const all: Row[] = [];
   for (;;) {

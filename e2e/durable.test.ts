@@ -1,4 +1,4 @@
-import { beforeAll, expect, test } from "bun:test";
+import { afterAll, beforeAll, expect, test } from "bun:test";
 import { readFileSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { diary } from "../fixtures/support/diary.ts";
@@ -114,9 +114,11 @@ beforeAll(async () => {
   node = await startNode(owner, { shared: true });
 });
 
-const failure = async (args) => {
+afterAll(() => node.kill());
+
+const failure = async (args, exitCode = 1) => {
   const { code, stderr } = await owner.run(args);
-  expect(code).toBe(1);
+  expect(code).toBe(exitCode);
   return stderr;
 };
 const failedEntry = (verb) =>
@@ -133,7 +135,7 @@ test("delivers typed events to another module, and replays them after a reset", 
   });
   expect(await notes.wait("mailed", 4)).toEqual([1, 2, 1, 2].map((n) => [n, 0]));
   expect(await failure(["pubsub", "reset", "mail.mailng", "--latest"])).toContain("did you mean mail.mailing?");
-  expect(await failure(["pubsub", "reset", "mail.mailing"])).toContain("either --beginning or --latest");
+  expect(await failure(["pubsub", "reset", "mail.mailing"], 2)).toContain("either --beginning or --latest");
   expect(await failure(["pubsub", "delete", "mail.mailing", "--yes"])).toContain("mail.mailing is deployed");
 });
 

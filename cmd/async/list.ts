@@ -1,9 +1,9 @@
-import { Failure } from "../../internal/base/failure.ts";
 import type { AsyncCallInfo } from "../../schema/proto/xyz/block/ftl/v1/durable_pb.ts";
 import { command } from "../command.ts";
 import { endpointArgs } from "../connection.ts";
 import { durableClient, limitArgs, listUpTo, plain } from "../durable-client.ts";
 import { brief } from "../durable-text.ts";
+import { UsageError } from "../flags.ts";
 
 export default command({
   description: "List unfinished async calls, and failed work of every kind",
@@ -16,7 +16,7 @@ export default command({
   },
   async run(context) {
     const { failed, all } = context.args;
-    if (failed && all) throw new Failure("--failed and --all exclude each other");
+    if (failed && all) throw new UsageError("--failed and --all exclude each other");
     const filter = failed ? "failed" : all ? "all" : "unfinished";
     const client = await durableClient(context);
     const rows = await listUpTo<AsyncCallInfo>(context, async (limit, last) => {

@@ -1,7 +1,7 @@
-import { Failure } from "../../internal/base/failure.ts";
 import { command } from "../command.ts";
 import { endpointArgs } from "../connection.ts";
 import { durableClient } from "../durable-client.ts";
+import { UsageError } from "../flags.ts";
 
 export default command({
   description: "Move a subscription's cursor, to replay events or to skip them",
@@ -14,7 +14,7 @@ export default command({
   },
   async run(context) {
     const { subscription, beginning, latest } = context.args;
-    if (beginning === latest) throw new Failure("say where the cursor goes", "pass either --beginning or --latest");
+    if (beginning === latest) throw new UsageError("say where the cursor goes", "pass either --beginning or --latest");
     const to = beginning ? "beginning" : "latest";
     const lag = Number((await (await durableClient(context)).resetSubscription({ subscription, to })).lag);
     context.out.done(`Moved ${subscription} to the ${to}; its lag is now ${lag}`, { subscription, lag });

@@ -12,7 +12,7 @@ import type { Queue } from "./dispatch/queue.ts";
  * The state of the mailbox `cron/<module>.<verb>`. It always holds one message, the next tick, and the commit
  * that ends a tick adds the following one. So ticks cannot overlap, repeat or pile up.
  */
-export interface CronState {
+interface CronState {
   pattern: string;
   lastRunAt?: number;
   lastError?: string;

@@ -21,7 +21,7 @@ import { durableServices } from "./services.ts";
 export type { DurablePolicy };
 
 /** Durable work that lives outside this folder. */
-export interface Feature {
+interface Feature {
   queues(catalog: Catalog): HostedQueue[];
   /** Commits a change together with the journal entry that `mark` names. */
   journalled(request: ServiceRequest, mark: JournalMark, change: Change<unknown>): Promise<unknown>;
@@ -58,7 +58,7 @@ export interface Durable {
   stop(): Promise<void>;
 }
 
-export interface DurableOptions extends Courier {
+interface DurableOptions extends Courier {
   store: Store;
   now?: () => number;
   /** How long finished work is kept. */

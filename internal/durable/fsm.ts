@@ -10,7 +10,7 @@ import type { Change } from "./dispatch/group-commit.ts";
 import type { Queue } from "./dispatch/queue.ts";
 
 /** The state of the mailbox `fsm/<module>.<fsm>/<key>`. Its messages are its transitions, and so its history. */
-export interface InstanceState {
+interface InstanceState {
   /** The last state whose verb succeeded. */
   state?: string;
   /** The state that it is moving to, or failed to reach. */
