@@ -32,6 +32,12 @@ export class Tally extends BaseAgent {
     if (how === "throw") throw new FtlError("aborted", "spoilt");
     this.junk = how === "big" ? "x".repeat(2 ** 20) : () => {};
   }
+  @endpoint({ post: "/linger" })
+  async linger(): Promise<void> {
+    note("lingering");
+    while (noted("left") === 0) await Bun.sleep(5);
+    this.count = 9;
+  }
   flaky(): void { if (noted("mended") === 0) throw new Error("not yet"); this.count = 100; }
   async nap(): Promise<void> { this.count = 50; await sleep("1h"); }
   async relay(path: string[]): Promise<string> {
@@ -111,6 +117,16 @@ test("an idempotency key gives the first result, also to a caller that polls", a
   const accepted = await add(9, { prefer: "respond-async" });
   const polled = await fetch(new URL(accepted.headers.get("location"), node.ingress));
   expect([replies, accepted.status, await polled.json(), await value("once")]).toEqual([[5, 5, 5], 202, 5, 5]);
+});
+
+test("a caller that leaves does not cancel the invocation", async () => {
+  const leaving = new AbortController();
+  const reply = node.fetch("/tally/left/linger", { method: "POST", signal: leaving.signal }).catch(({ name }) => name);
+  await notes.wait("lingering");
+  leaving.abort();
+  expect([await reply, await value("left")]).toEqual(["AbortError", 0]);
+  notes.write("left");
+  expect(await agents.call("app.Tally.add", "left")).toBe(10);
 });
 
 test("another module calls, triggers and schedules, and its call context goes along", async () => {
