@@ -113,9 +113,11 @@ export class BuildState {
     if (attempt.built && !this.dryRun) this.#cache.write(name, attempt);
   }
 
-  /** `modules` are all of the realm's. Only a project's file can say where their public schema goes. */
+  /** Only a project's file can say where the public schema goes. */
   recordPublicSchema(modules: Module[]): void {
-    if (!this.dryRun && existsSync(join(this.root, projectFileName))) writePublicSchema(this.root, this.realm, modules);
+    if (this.dryRun || !existsSync(join(this.root, projectFileName))) return;
+    const unbuilt = new Set(this.layout.modules.keys()).difference(new Set(modules.map(({ name }) => name)));
+    writePublicSchema(this.root, this.realm, modules, [...unbuilt]);
   }
 
   /** The folders of the user's files that these modules were built from. */

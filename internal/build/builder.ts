@@ -83,7 +83,7 @@ export class Builder {
     for (const source of wanted) await this.#settle(source, walk);
     this.#apis = walk.apis;
     this.#checkTogether(walk);
-    if (result.modules.length === sources.length) state.recordPublicSchema(walk.schemas);
+    if (result.failed.length === 0) state.recordPublicSchema(walk.schemas);
     return { ...result, diagnostics: inReadingOrder(result.diagnostics) };
   }
 

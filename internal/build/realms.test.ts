@@ -1,5 +1,5 @@
 import { afterAll, expect, test } from "bun:test";
-import { existsSync, readdirSync, readFileSync, rmSync } from "node:fs";
+import { readdirSync, readFileSync, rmSync } from "node:fs";
 import { join } from "node:path";
 import ts from "typescript";
 import { warmBench } from "../../fixtures/support/build.ts";
@@ -104,17 +104,14 @@ test("no name or comment of another realm becomes code, or hides what its stub r
   expect(stub.statements.filter(ts.isVariableStatement)).toHaveLength(1);
 });
 
-test("writes the public schema after a whole build, and only then", async () => {
+test("every build that succeeds writes its modules' part of the public schema", async () => {
   const offering = (name) => `//ftl:verb export:realm\nexport const ${name} = (order: { sku: string }) => order.sku;`;
-  await start({ "a/a.ts": "", "b/b.ts": "" }, {});
-  expect(existsSync(join(root, "ftl-realm.textproto"))).toBe(false);
-  await edit({ "a/a.ts": offering("first") });
-  expect(read("ftl-realm.textproto")).toContain("FirstRequest");
+  await start({ "a/a.ts": offering("first"), "b/b.ts": offering("other") }, {});
   await edit({ "a/a.ts": offering("second") }, { only: ["a"] });
-  await edit({ "b/b.ts": "broken(" });
-  expect(read("ftl-realm.textproto")).toContain("FirstRequest");
-  await edit({ "b/b.ts": "" });
-  expect(read("ftl-realm.textproto")).toContain("SecondRequest");
+  const written = read("ftl-realm.textproto");
+  expect(written.match(/(?<=")\w+(?=Request)/g)).toEqual(["Second", "Second", "Other", "Other"]);
+  await edit({ "a/a.ts": offering("third"), "b/b.ts": "broken(" });
+  expect(read("ftl-realm.textproto")).toBe(written);
 });
 
 test("refuses an async call to another realm, and names the module that only waits on the error", async () => {
