@@ -18,7 +18,7 @@ export function logLine(
   time: Date,
   out: Pick<Output, "style">,
 ): string {
-  const details = Object.entries({ ...fields, ...(requestId && { request: requestId }) }).map(
+  const details = [...Object.entries(fields), ...(requestId ? [["request", requestId]] : [])].map(
     ([name, value]) =>
       `${name}=${typeof value === "string" && /^[\w.:/@-]+$/.test(value) ? value : JSON.stringify(value)}`,
   );

@@ -20,9 +20,11 @@ export function prometheusText({ operations, subscriptions, unexported }: Readin
     );
   const { user, system } = process.cpuUsage();
   return [
-    family("ftl_operations_total counter", "Requests, calls and deliveries that have ended.", [
-      ...each(({ count }) => [[{}, count]]),
-    ]),
+    family(
+      "ftl_operations_total counter",
+      "Requests, calls and deliveries that have ended.",
+      each(({ count }) => [[{}, count]]),
+    ),
     family(
       "ftl_operation_errors_total counter",
       "Those that failed, by error code or HTTP status.",

@@ -7,6 +7,7 @@ import { printType } from "../text/print-type.ts";
 import type { TypeIndex } from "../type-index.ts";
 import { plainContent, type Reply, replyOf } from "./content.ts";
 import { type AgentRoute, agentRoutes, splitQuery, webhookSuffixOf, withAgentType } from "./routes.ts";
+import { callerParams } from "./tools.ts";
 import { isPrincipal, isRequired, isScalar, isScalarOrList } from "./values.ts";
 
 /** A value that travels as text, under `name`, and fills `field`. */
@@ -48,7 +49,7 @@ export function bindEndpoint(
     else report(`${quote(header)} is not a header name`);
   }
 
-  const fields = member.params.filter(({ type }) => !isPrincipal(type, index));
+  const fields = callerParams(member, index);
   const leftOver = new Set(fields);
   const parameters: Parameter[] = [];
   for (const [place, name, target] of wanted) {

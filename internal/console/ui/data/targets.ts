@@ -1,6 +1,7 @@
 import { operationOf } from "../../../../schema/http/operation.ts";
 import { type HttpRoute, routesOf } from "../../../../schema/http/routes.ts";
-import { isPrincipal, isRequired } from "../../../../schema/http/values.ts";
+import { callerParams } from "../../../../schema/http/tools.ts";
+import { isRequired } from "../../../../schema/http/values.ts";
 import { type Agent, type AgentMethod, declsOf, type Module, type Verb } from "../../../../schema/model.ts";
 import type { TypeIndex } from "../../../../schema/type-index.ts";
 import { Sampler } from "./sample.ts";
@@ -41,7 +42,7 @@ export function draftFor(target: Target, index: TypeIndex): Draft {
   return {
     address: JSON.stringify(Object.values(sampler.fields(target.agent.params))),
     headers: "",
-    body: indented(sampler.fields(target.method.params.filter(({ type }) => !isPrincipal(type, index)))),
+    body: indented(sampler.fields(callerParams(target.method, index))),
   };
 }
 
