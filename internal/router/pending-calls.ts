@@ -1,3 +1,4 @@
+import { IdTable } from "../base/id-table.ts";
 import type { Call, Outcome } from "./call.ts";
 
 export interface PendingCall {
@@ -14,12 +15,11 @@ const sweepMs = 25;
 
 /** The calls that one runner owes an answer. One timer watches all their deadlines, and only while there are any. */
 export class PendingCalls {
-  readonly #calls = new Map<number, PendingCall>();
+  readonly #calls = new IdTable<PendingCall>();
   readonly #onOverdue: (id: number, pending: PendingCall, now: number) => void;
   #earliest = Number.POSITIVE_INFINITY;
   #timer: Timer | undefined;
   #onEmpty: (() => void) | undefined;
-  #nextId = 1;
 
   /** `onOverdue` is called again and again for as long as a call stays past its deadline. */
   constructor(onOverdue: (id: number, pending: PendingCall, now: number) => void) {
@@ -31,26 +31,24 @@ export class PendingCalls {
   }
 
   get everUsed(): boolean {
-    return this.#nextId > 1;
+    return this.#calls.everUsed;
   }
 
   add(pending: PendingCall): number {
-    const id = this.#nextId++;
-    this.#calls.set(id, pending);
+    const id = this.#calls.add(pending);
     if (pending.deadline < this.#earliest) this.#earliest = pending.deadline;
     this.#timer ??= setInterval(() => this.#sweep(), sweepMs);
     return id;
   }
 
   take(id: number): PendingCall | undefined {
-    const pending = this.#calls.get(id);
-    this.#calls.delete(id);
+    const pending = this.#calls.take(id);
     if (this.#calls.size === 0) this.#onEmpty?.();
     return pending;
   }
 
   entries(): [number, PendingCall][] {
-    return [...this.#calls];
+    return this.#calls.entries();
   }
 
   emptied(): Promise<void> {
@@ -73,7 +71,7 @@ export class PendingCalls {
     const now = Date.now();
     if (now < this.#earliest) return;
     this.#earliest = Number.POSITIVE_INFINITY;
-    for (const [id, pending] of this.#calls) {
+    for (const [id, pending] of this.#calls.entries()) {
       this.#earliest = Math.min(this.#earliest, pending.deadline);
       if (pending.deadline <= now) this.#onOverdue(id, pending, now);
     }

@@ -1,50 +1,18 @@
 import type { Level, LogEntry } from "../base/log.ts";
-import type { Call, CallError } from "../router/call.ts";
+import type { CallError } from "../router/call.ts";
 import { BodyRing } from "./body-ring.ts";
 import { readTraceparent, type SpanRef } from "./ids.ts";
-import { type Operation, Operations } from "./operations.ts";
-import { Ring } from "./ring.ts";
+import { markOf } from "./marks.ts";
+import { Operations } from "./operations.ts";
+import type { RawSpan } from "./raw-span.ts";
+import { ObjectSlots, Ring } from "./ring.ts";
+import { SpanColumns } from "./span-columns.ts";
 
 export const tracingModes = ["off", "spans", "bodies"] as const;
 export type Tracing = (typeof tracingModes)[number];
 
 const mebibyte = 1024 * 1024;
 const maxTextLength = 16 * 1024;
-
-/** A span as it is recorded: cheap to make, and not yet fit to show. */
-export class RawSpan {
-  operation: Operation;
-  readonly requestId: string;
-  readonly ref: SpanRef;
-  readonly parent: SpanRef | undefined;
-  /** By `performance.now()` while it runs, and since the epoch once it has ended. */
-  start = performance.now();
-  durationMs = 0;
-  /** Whether it ran inside another span of this node. */
-  nested = false;
-  method: string | undefined;
-  status = 0;
-  error: CallError | undefined;
-  /** The URL of an ingress span, or the key that a message was sent to. */
-  detail: string | undefined;
-  origin: Call["origin"];
-  recording: Recording | undefined;
-
-  constructor(operation: Operation, requestId: string, ref: SpanRef, parent: SpanRef | undefined) {
-    this.operation = operation;
-    this.requestId = requestId;
-    this.ref = ref;
-    this.parent = parent;
-  }
-}
-
-/** Where a span's bodies are, and what else it takes to make its call again. */
-export interface Recording extends Pick<Call, "http" | "envelope"> {
-  requestAt: number;
-  requestSize: number;
-  responseAt: number;
-  responseSize: number;
-}
 
 export interface RawLog {
   time: number;
@@ -61,8 +29,8 @@ export interface RawLog {
 export class History {
   readonly node = crypto.randomUUID().slice(0, 8);
   readonly operations = new Operations();
-  readonly spans = new Ring<RawSpan>(16_384, 8 * mebibyte);
-  readonly logs = new Ring<RawLog>(16_384, 8 * mebibyte);
+  readonly spans = new Ring<RawSpan>(new SpanColumns(16_384), 8 * mebibyte);
+  readonly logs = new Ring<RawLog>(new ObjectSlots(16_384), 8 * mebibyte);
   readonly bodies: BodyRing | undefined;
   readonly tracing: Tracing;
   /** Called once, just before the next span or line is recorded. */
@@ -92,7 +60,7 @@ export class History {
     }
     span.operation.record(span.durationMs, span.status >= 400 ? String(span.status) : error?.code);
     if ((span.origin?.attempt ?? 1) > 1) span.operation.retries++;
-    this.spans.push(span, weight);
+    this.spans.push(span, weight, markOf(span.requestId, error !== undefined || span.status >= 500));
   }
 
   log({ level, source, requestId, trace, ...entry }: LogEntry): void {
@@ -104,7 +72,11 @@ export class History {
     const time = this.#epoch + performance.now();
     const ref = readTraceparent(trace) ?? "entry";
     const weight = message.length + (stack?.length ?? 0) + (fields?.length ?? 0);
-    this.logs.push({ time, level, message, source, requestId, ref, fields, stack }, weight);
+    this.logs.push(
+      { time, level, message, source, requestId, ref, fields, stack },
+      weight,
+      markOf(requestId ?? "", false),
+    );
   }
 
   #announce(): void {

@@ -1,15 +1,16 @@
 import type { Span } from "../../schema/proto/xyz/block/ftl/v1/timeline_pb.ts";
 import { messageOf } from "../base/failure.ts";
 import type { Log } from "../base/log.ts";
-import type { History, RawSpan } from "./history.ts";
+import type { History } from "./history.ts";
 import type { KeptTraces, Part } from "./kept-traces.ts";
+import { isFailure, isSampled, RequestSieve } from "./marks.ts";
 import type { Presenter } from "./presenter.ts";
 import type { Ring } from "./ring.ts";
 
 const maxFollowed = 2048;
 const maxTraceBytes = 512 * 1024;
 const maxUnsavedBytes = 4 * 1024 * 1024;
-/** Beyond this many spans between two looks, a node samples by request id, so that all nodes choose alike. */
+/** Beyond this many spans between two looks, a node looks only at failures and at sampled requests. */
 const busyFrom = 50;
 
 /** Allows a burst, and then a steady rate. */
@@ -46,6 +47,7 @@ export class Keeper {
   readonly #samples = new Allowance(1, 100);
   /** The chosen requests, oldest first. What they go on to do is kept too. */
   readonly #followed = new Map<string, { bytes: number; listed?: "ok" | "failed" }>();
+  readonly #sieve = new RequestSieve();
   #unsaved = new Map<string, Part>();
   #unsavedBytes = 0;
   #seen = { spans: 0, logs: 0 };
@@ -90,16 +92,18 @@ export class Keeper {
     const busy = spans.end - this.#seen.spans > busyFrom;
     for (const allowance of [this.#failures, this.#samples]) allowance.refill(Date.now());
     for (let number = Math.max(this.#seen.spans, spans.first); number < spans.end; number++) {
-      const span = spans.at(number);
-      const failed = hasFailed(span);
-      if (!failed && busy && !span.requestId.endsWith("00")) continue;
-      if (this.#followed.has(span.requestId) || !(failed ? this.#failures : this.#samples).take()) continue;
-      this.#followed.set(span.requestId, { bytes: 0 });
-      chosen.add(span.requestId);
+      const mark = spans.markAt(number);
+      if (!isFailure(mark) && busy && !isSampled(mark)) continue;
+      const { requestId } = spans.at(number);
+      if (this.#followed.has(requestId) || !(isFailure(mark) ? this.#failures : this.#samples).take()) continue;
+      this.#followed.set(requestId, { bytes: 0 });
+      this.#sieve.add(requestId);
+      chosen.add(requestId);
     }
     for (const requestId of this.#followed.keys()) {
       if (this.#followed.size <= maxFollowed) break;
       this.#followed.delete(requestId);
+      this.#sieve.delete(requestId);
     }
     return chosen;
   }
@@ -112,6 +116,7 @@ export class Keeper {
     add: (raw: Raw, part: Part) => object,
   ): void {
     for (let number = Math.max(chosen.size > 0 ? 0 : seen, ring.first); number < ring.end; number++) {
+      if (!this.#sieve.mayHave(ring.markAt(number))) continue;
       const raw = ring.at(number);
       const { requestId } = raw;
       if (requestId === undefined || (number < seen && !chosen.has(requestId))) continue;
@@ -152,8 +157,4 @@ export class Keeper {
     followed.listed = failure ? "failed" : "ok";
     return failure ?? spans.reduce((first, span) => (span.start < first.start ? span : first));
   }
-}
-
-function hasFailed({ error, status }: RawSpan): boolean {
-  return error !== undefined || status >= 500;
 }

@@ -1,8 +1,9 @@
 import { create } from "@bufbuild/protobuf";
 import { type LogLine, LogLineSchema, type Span, SpanSchema } from "../../schema/proto/xyz/block/ftl/v1/timeline_pb.ts";
 import { maxBodyBytes } from "./body-ring.ts";
-import type { History, RawLog, RawSpan } from "./history.ts";
+import type { History, RawLog } from "./history.ts";
 import { idsOf } from "./ids.ts";
+import type { RawSpan } from "./raw-span.ts";
 import type { Redactor } from "./redact.ts";
 
 /** Turns records into what may leave the node. Nothing else does, so this is where secrets are hidden. */

@@ -6,10 +6,11 @@ import type {
   Span,
 } from "../../schema/proto/xyz/block/ftl/v1/timeline_pb.ts";
 import { type Level, levels } from "../base/log.ts";
-import type { History, RawLog, RawSpan } from "./history.ts";
+import type { History, RawLog } from "./history.ts";
 import { idsOf, isDerived, requestIdOfTrace, type SpanRef, traceIdOfRequest } from "./ids.ts";
 import type { KeptTraces } from "./kept-traces.ts";
 import type { Presenter } from "./presenter.ts";
+import type { RawSpan } from "./raw-span.ts";
 
 const maxPerTrace = 2000;
 const maxPage = 2000;

@@ -3,10 +3,10 @@ import { parseRef } from "../../schema/model.ts";
 import type { ReplayRequest } from "../../schema/proto/xyz/block/ftl/v1/timeline_pb.ts";
 import type { Invoke } from "../router/call.ts";
 import { maxBodyBytes } from "./body-ring.ts";
-import type { RawSpan } from "./history.ts";
 import { idsOf } from "./ids.ts";
 import type { Kind } from "./operations.ts";
 import type { Sources } from "./queries.ts";
+import type { RawSpan } from "./raw-span.ts";
 
 /** The others are no calls, or make sense only in their place: a transition, an agent's turn. */
 const replayable: Kind[] = ["call", "subscription", "async", "callback", "cron"];

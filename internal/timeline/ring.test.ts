@@ -1,11 +1,11 @@
 import { expect, test } from "bun:test";
 import * as fc from "fast-check";
 import { BodyRing } from "./body-ring.ts";
-import { Ring } from "./ring.ts";
+import { ObjectSlots, Ring } from "./ring.ts";
 
 test("a ring holds the longest tail that fits its count and its weight", () => {
   const property = fc.property(fc.array(fc.nat(40), { maxLength: 40 }), (weights) => {
-    const ring = new Ring(8, 100);
+    const ring = new Ring(new ObjectSlots(8), 100);
     for (const weight of weights) ring.push(weight, weight);
     const tail = weights.slice(-8);
     while (tail.reduce((sum, weight) => sum + weight, 0) > 100) tail.shift();

@@ -1,9 +1,10 @@
 import type { Call, CallError, Outcome, ServiceRequest } from "../router/call.ts";
 import type { Observer } from "../router/observer.ts";
 import { sizeOf } from "./body-ring.ts";
-import { type History, RawSpan } from "./history.ts";
+import type { History } from "./history.ts";
 import { readTraceparent, SpanNamer, type SpanRef, traceparentOf } from "./ids.ts";
 import type { Kind, Operation } from "./operations.ts";
+import { RawSpan } from "./raw-span.ts";
 
 interface ServiceArgs {
   topic?: unknown;
@@ -108,7 +109,9 @@ export class Tracer implements Observer {
     if (!bodies) return;
     const requestSize = sizeOf(body);
     const requestAt = bodies.write(body, requestSize);
-    span.recording = { requestAt, requestSize, responseAt: -1, responseSize: 0, http, envelope };
+    // A replay makes a trace of its own, so an envelope with nothing else is not worth holding.
+    const carried = envelope?.headers || envelope?.principal ? envelope : undefined;
+    span.recording = { requestAt, requestSize, responseAt: -1, responseSize: 0, http, envelope: carried };
   }
 }
 

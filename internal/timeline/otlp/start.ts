@@ -1,8 +1,9 @@
 import { Failure } from "../../base/failure.ts";
 import type { Log } from "../../base/log.ts";
-import type { History, RawSpan } from "../history.ts";
+import type { History } from "../history.ts";
 import { idsOf } from "../ids.ts";
 import type { Presenter } from "../presenter.ts";
+import type { RawSpan } from "../raw-span.ts";
 import type { Ring } from "../ring.ts";
 import { type Protocol, protocols, type Sink } from "./sink.ts";
 
