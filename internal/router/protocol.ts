@@ -56,6 +56,8 @@ export interface CallMessage extends Lineage {
   requestId: string;
   deadline: number;
   context?: unknown;
+  /** The dispatcher logs its failure, together with what happens next. */
+  dispatched?: true;
   http?: HttpParts;
 }
 

@@ -124,8 +124,9 @@ export class RunnerProcess {
 
   #deliver(id: number, { call, deadline }: PendingCall): void {
     const { verb, requestId, depth, context, envelope, holder, http, body } = call;
+    const dispatched = call.origin && !call.agent ? true : undefined;
     this.#outbox.send(
-      { t: "call", id, verb: verb.name, requestId, deadline, depth, context, envelope, holder, http },
+      { t: "call", id, verb: verb.name, requestId, deadline, depth, context, dispatched, envelope, holder, http },
       body,
     );
   }

@@ -153,7 +153,7 @@ export class Runner {
       this.#reject(call, { code: error.code, message: error.message });
     } else {
       const failure = { message: messageOf(error), stack: this.#stacks.describe(error) };
-      this.#link.log({ level: "error", ...failure }, call);
+      if (!call.message.dispatched) this.#link.log({ level: "error", ...failure }, call);
       this.#reject(call, { code: "internal", ...failure, private: true });
     }
   }
@@ -174,7 +174,7 @@ export class Runner {
   #expire(id: number, message: string): void {
     const call = this.#running.get(id);
     if (!call) return;
-    this.#link.log({ level: "warn", message }, call);
+    if (!call.message.dispatched) this.#link.log({ level: "warn", message }, call);
     this.#reject(call, { code: "deadline_exceeded", message });
     call.expire(message);
   }
