@@ -23,6 +23,13 @@ describe("a bearer token", () => {
     expect(await json("POST", "/vault/open", await bearer())).toBe("ada");
   });
 
+  test("fills a verb's parameter, whatever the body says", async () => {
+    const body = JSON.stringify({ sub: "eve", issuer: oidc.issuer, claims: {} });
+    expect(await (await node.fetch("/whoami", { method: "POST", headers: await bearer(), body })).json()).toBe("ada");
+    const { paths } = await json("GET", "/openapi.json");
+    expect(paths["/whoami"].post).not.toHaveProperty("requestBody");
+  });
+
   test("is needed, unless the endpoint overrules its mount", async () => {
     const refused = await send("POST", "/vault/open");
     expect([refused.status, refused.headers.get("www-authenticate")]).toEqual([401, "Bearer"]);

@@ -1,7 +1,9 @@
 import type { Codecs } from "../../schema/codec/codecs.ts";
 import { type FtlError, httpStatus } from "../../schema/errors.ts";
+import { takesPrincipal } from "../../schema/http/values.ts";
 import type { Verb } from "../../schema/model.ts";
 import type { HttpParts } from "../router/call.ts";
+import type { Principal } from "../sdk/api/context.ts";
 import type { IngressDefaults } from "../sdk/api/ingress.ts";
 import { requestBinder } from "./http/bind-request.ts";
 import { responseWriter, type Written } from "./http/write-response.ts";
@@ -12,7 +14,7 @@ export type VerbFunction = (request: unknown) => unknown;
 /** How a verb's request and response travel: as JSON, or as HTTP. */
 export interface Wire<Parts> {
   /** May return a promise. */
-  read(body: Uint8Array, parts: Parts): unknown;
+  read(body: Uint8Array, parts: Parts, principal?: Principal): unknown;
   write(response: unknown): Written;
 }
 
@@ -39,7 +41,7 @@ export function handlerFor(
     run,
     responseHeaders: verb.responseHeaders,
     json: () => (json ??= jsonWire(verb, codecs)),
-    http: () => (http ??= { read: requestBinder(verb, codecs), write: responseWriter(verb, codecs) }),
+    http: () => (http ??= httpWire(verb, codecs)),
     httpFailure:
       failure &&
       onError &&
@@ -50,6 +52,13 @@ export function handlerFor(
         const json = codecs.for(failure, { http: true }).stringify(body, "body");
         return { body: json, http: { status, headers: [["content-type", "application/json"]] } };
       }),
+  };
+}
+
+function httpWire(verb: Verb, codecs: Codecs): Wire<HttpParts> {
+  return {
+    read: takesPrincipal(verb) ? (_body, _parts, principal) => principal : requestBinder(verb, codecs),
+    write: responseWriter(verb, codecs),
   };
 }
 

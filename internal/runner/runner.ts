@@ -107,7 +107,7 @@ export class Runner {
       this.#reject(call, { code: "invalid_argument", message: messageOf(error), cause: "request" });
     };
     try {
-      const request = wire.read(body, message.http as HttpParts);
+      const request = wire.read(body, message.http as HttpParts, message.envelope?.principal);
       if (request instanceof Promise) request.then((value) => this.#run(call, handler, wire, value), refuse);
       else this.#run(call, handler, wire, request);
     } catch (error) {

@@ -4,7 +4,7 @@ import type { TypeIndex } from "../type-index.ts";
 import { bindEndpoint, type Parameter, variablesOf } from "./agent-binding.ts";
 import { type Content, plainContent, queryMethods, type Reply, rawContent, replyOf } from "./content.ts";
 import type { AgentRoute, HttpRoute, VerbRoute } from "./routes.ts";
-import { isScalarOrList, presentShape } from "./values.ts";
+import { clientRequest, isScalarOrList, presentShape } from "./values.ts";
 
 /** A body that is one value, or a JSON object of what the parameters leave over. */
 export type RequestBody = (Content & { field?: Field }) | { as: "fields"; fields: Field[] };
@@ -49,8 +49,8 @@ function agentOperation(route: AgentRoute, index: TypeIndex): Operation {
 }
 
 function verbOperation(route: VerbRoute, index: TypeIndex): Operation {
-  const { request, response } = route.verb;
-  const common = { route, identity: [], reply: replyOf(response, index) };
+  const request = clientRequest(route.verb);
+  const common = { route, identity: [], reply: replyOf(route.verb.response, index) };
   const [body, path, query] = builtinArgs(index.unalias(request), "HttpRequest") ?? [];
   if (body && path && query) {
     const free = presentShape(query, index).kind === "map";

@@ -1,5 +1,5 @@
 import { builtinArgs } from "../builtin.ts";
-import { refKey, type Type } from "../model.ts";
+import { refKey, type Type, type Verb } from "../model.ts";
 import type { Shape, TypeIndex } from "../type-index.ts";
 import { refsIn, typesOf } from "../walk.ts";
 
@@ -28,6 +28,16 @@ export function isScalarOrList(type: Type, index: TypeIndex): boolean {
 
 export function isPrincipal(type: Type, index: TypeIndex): boolean {
   return builtinArgs(index.unwrapOptional(type).type, "Principal") !== undefined;
+}
+
+/** Over a route, such a verb's request is the one who is asking. */
+export function takesPrincipal({ auth, request }: Verb): boolean {
+  return auth === true && builtinArgs(request, "Principal") !== undefined;
+}
+
+/** What a route's client supplies of a verb's request. */
+export function clientRequest(verb: Verb): Type {
+  return takesPrincipal(verb) ? { kind: "unit" } : verb.request;
 }
 
 /** A `Principal` inside what a client sends would look verified, and be whatever the client says. */

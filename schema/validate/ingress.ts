@@ -1,4 +1,4 @@
-import { holdsPrincipal } from "../http/values.ts";
+import { clientRequest, holdsPrincipal } from "../http/values.ts";
 import { declsOf, type Route, type Type, type Verb } from "../model.ts";
 import { quote } from "../names.ts";
 import { parseRoutePattern } from "../route-pattern.ts";
@@ -13,7 +13,8 @@ export function checkIngress(scope: Scope): void {
     const { name, pos, ingress = [], cors = [] } = verb;
     for (const route of ingress) checkRoute(scope, verb, route);
     checkOrigins(scope, verb, cors);
-    if (ingress.length > 0 || verb.visibility === "realm") checkNoPrincipal(scope, verb, verb.request);
+    if (verb.visibility === "realm") checkNoPrincipal(scope, verb, verb.request);
+    else if (ingress.length > 0) checkNoPrincipal(scope, verb, clientRequest(verb));
     if (ingress.length > 0 && verb.visibility === "private") {
       scope.report(pos, `${name} has a route, so it must be exported`);
     }
@@ -40,7 +41,7 @@ function checkRoute(scope: Scope, verb: Verb, route: Route): void {
     return;
   }
   scope.whereResolved(() =>
-    checkBinding(verb.request, {
+    checkBinding(clientRequest(verb), {
       index: scope.index,
       method: route.method,
       variables,

@@ -234,6 +234,8 @@ describe("agents, auth and call context", () => {
     [mounted("(all [builtin.Principal]) Unit +endpoint POST / auth true"), "a Principal from the client"],
     [mounted('(b builtin.UnstructuredBinary("png")) Unit'), '"png" is not a media type'],
     ["export data D { who builtin.Principal } export verb v(m.D) Unit +ingress http POST / +auth", "call principal()"],
+    ["export verb v(builtin.Principal) Unit +ingress http POST /", "call principal()"],
+    ["export realm verb v(builtin.Principal) Unit +ingress http POST / +auth", "call principal()"],
     ["export verb v(builtin.UnstructuredBinary) Unit +ingress http PUT /{mimeType}", "{mimeType} is bound to nothing"],
     ["verb v(Unit) Unit +auth", "v has //ftl:auth but no route"],
     ["verb v(Unit) Unit +calls stock.Shelf.tkae", "no such method\n  did you mean Shelf.take?"],
