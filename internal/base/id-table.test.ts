@@ -1,5 +1,5 @@
 import { expect, test } from "bun:test";
-import fc from "fast-check";
+import * as fc from "fast-check";
 import { IdTable } from "./id-table.ts";
 
 test("a table, and one that follows its numbers, hold what a Map would", () => {

@@ -1,5 +1,5 @@
 import { expect, test } from "bun:test";
-import fc from "fast-check";
+import * as fc from "fast-check";
 import { RawSpan } from "./raw-span.ts";
 import { SpanColumns } from "./span-columns.ts";
 

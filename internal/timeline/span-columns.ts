@@ -107,6 +107,8 @@ export class SpanColumns implements Slots<RawSpan> {
 
   clear(slot: number): void {
     this.#requestIds.clear(slot);
+    this.#refs.clear(slot);
+    this.#parents.clear(slot);
     this.#details.clear(slot);
     this.#errors[slot] = this.#origins[slot] = this.#httpParts[slot] = this.#envelopes[slot] = undefined;
   }
