@@ -44,7 +44,7 @@ export function startAgents({ store, durable, router, webhookUrl, log, lingerMs 
   const { engine } = durable;
   const { mailboxes } = store;
   const hints = new Hints(mailboxes);
-  const commit = hints.wrap(engine.commit);
+  const { commit } = engine;
   const waiters = new Waiters({ store: mailboxes, commit, hints });
   const parts: Parts = {
     store: mailboxes,

@@ -1,5 +1,6 @@
 import type { FtlError } from "../../schema/errors.ts";
 import { refKey } from "../../schema/model.ts";
+import { BusyMap } from "../base/busy-map.ts";
 import type { Finish } from "../durable/dispatch/queue.ts";
 import { interruptionDelayMs, judge, maxIsolated, needsIsolation } from "../durable/dispatch/retry-policy.ts";
 import type { Call, CallError, Outcome } from "../router/call.ts";
@@ -36,7 +37,7 @@ export function callFor(ticket: Ticket, context: AgentContext): Call {
 /** Gives invocations to runners, and commits what comes of them. */
 export class Attempts {
   readonly #parts: Parts;
-  readonly #runs = new Map<string, Run>();
+  readonly #runs = new BusyMap<string, Run>();
   #count = 0;
   #isolated = 0;
 
@@ -77,7 +78,8 @@ export class Attempts {
     const outcome = await this.#parts.invoke(call);
     if (isolated) this.#isolated--;
     this.#runs.delete(id);
-    await run.close();
+    const writing = run.close();
+    if (writing) await writing;
 
     const { stopped } = run;
     if (stopped === "fenced") return leave(run);
@@ -89,9 +91,8 @@ export class Attempts {
       });
     if (!outcome.ok) return this.#failed(run, outcome, progress.crashes);
     const { suspended, state } = (outcome.effects as AgentEffects | undefined) ?? {};
-    return suspended
-      ? leave(run, suspend(run, suspended, Date.now() - since - run.pausedMs))
-      : this.#end(run, outcome, state);
+    if (suspended) return leave(run, suspend(run, suspended, Date.now() - since - run.pausedMs));
+    return await this.#end(run, outcome, state);
   }
 
   /** An agent's method is not retried, but one that was cut off has not failed. */
@@ -124,7 +125,7 @@ export class Attempts {
     }
     if (!ended) return leave(run);
     if (ended.listed && !outcome.ok && ticket.mode === "trigger") {
-      const message = `the invocation ${ticket.id} failed: ${outcome.error.message}`;
+      const message = `the invocation ${ticket.id} failed (see ftl async list --failed): ${outcome.error.message}`;
       parts.log({ level: "error", source: refKey(methodRef(ticket)), requestId: ticket.requestId, message });
     }
     parts.waiters.settle(ticket.id, outcome);

@@ -63,8 +63,10 @@ export function advance({ retentionMs }: Parts, draft: Draft, mailbox: Mailbox):
   }
   draft.trim({ log: mailbox.name, after: mailbox.cursor, through: ++mailbox.cursor });
   mailbox.trouble = null;
-  mailbox.dueAt = mailbox.cursor < mailbox.head ? draft.now : null;
-  if (isPhantom(mailbox.name) && mailbox.dueAt === null) draft.remove(mailbox);
+  if (mailbox.cursor < mailbox.head) mailbox.dueAt = draft.now;
+  else if (isPhantom(mailbox.name)) draft.remove(mailbox);
+  // The column is indexed, so it is left alone until the agent leaves its node.
+  else if (mailbox.owner === null) mailbox.dueAt = null;
 }
 
 /** Ends an invocation that is still in line. Its message stays, and is passed over when its turn comes. */

@@ -51,7 +51,7 @@ export class Feed {
     this.#waits = this.#waits.filter((wait) => wait.op !== op);
     // Those of one commit go together.
     if (this.#entries.push(entry) === 1) {
-      setImmediate(() => this.#reply && this.#entries.length > 0 && this.#answer(this.#entries.splice(0)));
+      queueMicrotask(() => this.#reply && this.#entries.length > 0 && this.#answer(this.#entries.splice(0)));
     }
   }
 

@@ -1,5 +1,5 @@
+import { BusyMap } from "../base/busy-map.ts";
 import type { Draft } from "../durable/dispatch/draft.ts";
-import type { Change, Commit } from "../durable/dispatch/group-commit.ts";
 import type { Mailbox, MailboxStore } from "../store/mailboxes.ts";
 import { agentPrefix } from "./keys.ts";
 
@@ -9,7 +9,7 @@ type Listener = (mailbox?: Mailbox) => void;
 /** Tells whoever watches a mailbox, on any node, that it has changed. A hint can be lost, so they look as well. */
 export class Hints {
   readonly #store: MailboxStore;
-  readonly #listeners = new Map<string, Listener>();
+  readonly #listeners = new BusyMap<string, Listener>();
   readonly #noted = new WeakMap<Draft, Set<string>>();
   #listening = false;
 
@@ -29,22 +29,14 @@ export class Hints {
 
   /** Inside a change: the mailbox's watcher is to hear of it once it is on disk. */
   note(draft: Draft, name: string): void {
-    this.#noted.set(draft, (this.#noted.get(draft) ?? new Set()).add(name));
+    const noted = this.#noted.get(draft);
+    if (noted) return void noted.add(name);
+    const names = new Set([name]);
+    this.#noted.set(draft, names);
+    draft.afterwards.push(() => this.#send(draft, names));
   }
 
-  /** A `Commit` whose changes may use `note`. */
-  wrap(commit: Commit): Commit {
-    return async <T>(change: Change<T>) => {
-      const [value, draft] = await commit({ ...change, apply: (draft) => [change.apply(draft), draft] as const });
-      this.#send(draft);
-      return value;
-    };
-  }
-
-  #send(draft: Draft): void {
-    const names = this.#noted.get(draft);
-    if (!names) return;
-    this.#noted.delete(draft);
+  #send(draft: Draft, names: Set<string>): void {
     // An agent is on one node, but many may wait for a result.
     this.#store.announce([...names].filter((name) => !(name.startsWith(agentPrefix) && this.#listeners.has(name))));
     for (const name of names) this.#listeners.get(name)?.(draft.get(name));

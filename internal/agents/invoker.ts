@@ -3,9 +3,10 @@ import { type Agent, type AgentMethod, declsOf, type Ref, refKey } from "../../s
 import { unknown } from "../durable/admin/admin.ts";
 import { derivedId } from "../durable/async-calls.ts";
 import type { Catalog } from "../durable/catalog.ts";
+import type { AgentRequest } from "../ingress/agent-gateway.ts";
 import type { Holder, Outcome } from "../router/call.ts";
 import { checkSize } from "../sdk/durable/protocol.ts";
-import { type Envelope, withoutCredentials } from "../sdk/envelope.ts";
+import { withoutCredentials } from "../sdk/envelope.ts";
 import { storeError } from "../store/store-error.ts";
 import { callFor } from "./attempts.ts";
 import { enqueue } from "./enqueue.ts";
@@ -14,19 +15,10 @@ import type { Parts } from "./parts.ts";
 import type { Residents } from "./residents.ts";
 import type { Ticket } from "./ticket.ts";
 
-export interface Request {
-  agent: Ref;
-  method: string;
-  /** As the codecs write it. */
-  identity: string;
-  args: string;
-  requestId: string;
-  envelope: Envelope | undefined;
-  idempotencyKey?: string | undefined;
+export interface Request extends AgentRequest {
   /** The calling module, which must be allowed to see the agent. */
   caller?: string;
   holder?: Holder;
-  callerGone?: () => boolean;
 }
 
 /** Callers that may wait on one node. Beyond it, they are told to come back. */

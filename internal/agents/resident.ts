@@ -5,9 +5,9 @@ import type { Mailbox, Message } from "../store/mailboxes.ts";
 import type { Attempts, Sequel } from "./attempts.ts";
 import { advance } from "./ending.ts";
 import type { Parts } from "./parts.ts";
-import { journalName, progressOf } from "./progress.ts";
+import { type Begun, journalName, progressOf } from "./progress.ts";
 import { recordOf, resultPrefix } from "./results.ts";
-import type { Run, RunStart } from "./run.ts";
+import type { Run } from "./run.ts";
 import { type Ticket, ticketOf } from "./ticket.ts";
 
 export interface Residence {
@@ -29,6 +29,7 @@ export class Resident {
   readonly #residence: Residence;
   readonly #agent: Ref;
   readonly #tenure: Tenure;
+  readonly #left = Promise.withResolvers<Finish | undefined>();
   #mailbox: Mailbox;
   #head: number;
   /** A message that no node can have begun or withdrawn, so nothing need be read for it. */
@@ -36,7 +37,10 @@ export class Resident {
   #stale = false;
   #evicted = false;
   #run: Run | undefined;
-  #wake: (() => void) | undefined;
+  /** Also before it serves, and once it has left. */
+  #busy = true;
+  #idleUntil = 0;
+  #timer: Timer | undefined;
 
   constructor(residence: Residence, agent: Ref, claimed: Mailbox, tenure: Tenure) {
     this.#residence = residence;
@@ -49,7 +53,7 @@ export class Resident {
 
   offer(ticket: Ticket): void {
     this.line.push({ ticket, after: this.#head });
-    this.#wake?.();
+    this.#wake();
   }
 
   /** The mailbox was changed from outside: into `changed`, if that is known. */
@@ -57,32 +61,46 @@ export class Resident {
     if (changed && changed.head > this.#head) this.#head = changed.head;
     else this.#stale = true;
     this.#run?.notice();
-    this.#wake?.();
+    this.#wake();
   }
 
   /** Leaves after the invocation that is running. */
   evict(): void {
     this.#evicted = true;
-    this.#wake?.();
+    this.#wake();
   }
 
   /** Runs invocations until the agent must leave, or has been idle. Returns the edit to leave with. */
-  async serve(): Promise<Finish | undefined> {
+  serve(): Promise<Finish | undefined> {
+    this.#busy = false;
+    this.#wake();
+    return this.#left.promise.finally(() => clearTimeout(this.#timer));
+  }
+
+  #wake(): void {
+    if (this.#busy) return;
+    this.#busy = true;
+    this.#work().catch(this.#left.reject);
+  }
+
+  async #work(): Promise<void> {
     while (!this.#evicted && this.#tenure.live()) {
-      const sequel = await this.#next();
+      const next = this.#next();
+      if (!next) return this.#linger();
+      const sequel = await next;
       this.#run = undefined;
-      if ("leaves" in sequel) return sequel.leaves;
+      if ("leaves" in sequel) return this.#left.resolve(sequel.leaves);
       this.#mailbox = sequel.stays;
       this.#head = Math.max(this.#head, sequel.stays.head);
     }
-    return undefined;
+    this.#left.resolve(undefined);
   }
 
-  #next(): Promise<Sequel> {
+  #next(): Promise<Sequel> | undefined {
     const { cursor } = this.#mailbox;
     if (this.#stale) return this.#refresh();
     if (this.line[0] && this.line[0].after <= cursor) return this.#runDirect(this.line[0].ticket);
-    return cursor < this.#head ? this.#runStored() : this.#linger();
+    return cursor < this.#head ? this.#runStored() : undefined;
   }
 
   async #refresh(): Promise<Sequel> {
@@ -98,9 +116,7 @@ export class Resident {
       waiters.watch(ticket.id);
       void waiters.offer(ticket.id, earlier);
     }
-    const sequel = earlier
-      ? { stays: this.#mailbox }
-      : await this.#attempt({ ticket, stored: false, begun: undefined, journal: [] });
+    const sequel = earlier ? { stays: this.#mailbox } : await this.#attempt(ticket, false);
     if ("stays" in sequel || !sequel.unstored) this.line.shift();
     return sequel;
   }
@@ -115,17 +131,22 @@ export class Resident {
     if (!message && this.#stale) return this.#refresh();
     if (!message) throw new Error(`its message ${cursor + 1} is not in the store`);
     const ticket = ticketOf(this.#agent, message);
-    if (fresh) return this.#attempt({ ticket, stored: true, begun: undefined, journal: [] });
+    if (fresh) return this.#attempt(ticket, true);
 
     const { begun } = progressOf(this.#mailbox);
     const [record] = await store.get([resultPrefix + ticket.id]);
     if (recordOf(record)?.result) return this.#passOver(ticket);
     const entries = begun ? await readAll(this.#tenure.read, journalName(ticket.id)) : [];
-    return this.#attempt({ ticket, stored: true, begun, journal: entries.map(({ body }) => body) });
+    return this.#attempt(
+      ticket,
+      true,
+      begun,
+      entries.map(({ body }) => body),
+    );
   }
 
-  #attempt(start: Omit<RunStart, "mailbox">): Promise<Sequel> {
-    return this.#residence.attempts.make({ ...start, mailbox: this.#mailbox }, (run) => {
+  #attempt(ticket: Ticket, stored: boolean, begun?: Begun, journal: string[] = []): Promise<Sequel> {
+    return this.#residence.attempts.make({ ticket, mailbox: this.#mailbox, stored, begun, journal }, (run) => {
       this.#run = run;
     });
   }
@@ -146,15 +167,23 @@ export class Resident {
     });
   }
 
-  #linger(): Promise<Sequel> {
-    return new Promise((resolve) => {
-      const end = (sequel: Sequel): void => {
-        clearTimeout(timer);
-        this.#wake = undefined;
-        resolve(sequel);
-      };
-      const timer = setTimeout(end, this.#residence.lingerMs(this.#mailbox.state?.length ?? 0), gone);
-      this.#wake = () => end({ stays: this.#mailbox });
-    });
+  /** One timer serves many calls: it looks at when the last one ended. */
+  #linger(): void {
+    const lingerMs = this.#residence.lingerMs(this.#mailbox.state?.length ?? 0);
+    this.#busy = false;
+    this.#idleUntil = performance.now() + lingerMs;
+    if (this.#timer && lingerMs > 0) return;
+    clearTimeout(this.#timer);
+    this.#leaveIn(lingerMs);
+  }
+
+  #leaveIn(ms: number): void {
+    this.#timer = setTimeout(() => {
+      this.#timer = undefined;
+      if (this.#busy) return;
+      const leftMs = this.#idleUntil - performance.now();
+      if (leftMs > 0) this.#leaveIn(leftMs);
+      else this.evict();
+    }, ms);
   }
 }

@@ -1,5 +1,6 @@
 import type { FtlError } from "../../schema/errors.ts";
 import type { Ref } from "../../schema/model.ts";
+import { BusyMap } from "../base/busy-map.ts";
 import type { HostedQueue } from "../durable/dispatch/queue.ts";
 import type { Attempts } from "./attempts.ts";
 import { breakCycle } from "./cycles.ts";
@@ -17,7 +18,7 @@ const maxIdleStateBytes = 64 * 2 ** 20;
 export class Residents {
   readonly #parts: Parts;
   readonly #residence: Residence;
-  readonly #residents = new Map<string, Resident>();
+  readonly #residents = new BusyMap<string, Resident>();
 
   constructor(parts: Parts, attempts: Attempts, lingerMs: number) {
     this.#parts = parts;

@@ -145,19 +145,23 @@ export class Run {
       journalName(id),
       ...(keep && !this.stored ? [resultPrefix + id] : []),
     ];
-    const written = this.#parts.commit({ ...change, names, apply: (draft) => this.#append(draft, change) }).then(
-      (appended) => {
-        if (!appended) return this.#stop("fenced");
-        this.begun = appended.begun;
-        if (!this.stored) this.#parts.waiters.watch(id);
-        this.stored = true;
-        for (const [op, entry] of appended.entries) {
-          this.#size += entry.length;
-          this.#fed().push(op, entry);
-        }
-      },
-      (error: FtlError) => this.#stop({ store: error }),
-    );
+    const { sources, size } = change;
+    const fresh = this.begun ? undefined : [journalName(id)];
+    const written = this.#parts
+      .commit({ sources, names, fresh, size, apply: (draft) => this.#append(draft, change) })
+      .then(
+        (appended) => {
+          if (!appended) return this.#stop("fenced");
+          this.begun = appended.begun;
+          if (!this.stored) this.#parts.waiters.watch(id);
+          this.stored = true;
+          for (const [op, entry] of appended.entries) {
+            this.#size += entry.length;
+            this.#fed().push(op, entry);
+          }
+        },
+        (error: FtlError) => this.#stop({ store: error }),
+      );
     this.#lastCommit = written;
     await written;
     if (this.stopped) throw over();

@@ -47,10 +47,26 @@ export function agentServices({ parts, invoker, attempts, webhooks }: Helpers): 
     return run.send(mark, change, () => id);
   }
 
+  function record(request: ServiceRequest): Promise<void> {
+    const [run, mark] = journalled(request);
+    const recorded = utf8.decode(request.body);
+    // PostgreSQL's text cannot hold it, so it would fail the commit that others share. No JSON has one.
+    if (recorded.includes("\0")) throw new FtlError("invalid_argument", "the entry is not JSON");
+    return run.record(mark, recorded);
+  }
+
   const handlers: Handlers = {
     async "agent.send"({ wait, at, ...target }, request) {
       const { module: caller, envelope, holder, body, runnerGone, requestId = crypto.randomUUID() } = request;
-      const asked = { ...target, args: utf8.decode(body), requestId, envelope, caller, holder };
+      const asked = {
+        ...target,
+        args: utf8.decode(body),
+        requestId,
+        envelope,
+        caller,
+        holder,
+        idempotencyKey: undefined,
+      };
       if (wait && !request.journal) {
         return resultOf(await invoker.call({ ...asked, callerGone: () => runnerGone.aborted }));
       }
@@ -78,17 +94,15 @@ export function agentServices({ parts, invoker, attempts, webhooks }: Helpers): 
     },
 
     async "agent.record"(_, request) {
-      const [run, mark] = journalled(request);
-      const recorded = utf8.decode(request.body);
-      // PostgreSQL's text cannot hold it, so it would fail the commit that others share. No JSON has one.
-      if (recorded.includes("\0")) throw new FtlError("invalid_argument", "the entry is not JSON");
-      await run.record(mark, recorded);
+      await record(request);
       return undefined;
     },
 
-    "agent.next": async ({ run, waits, idle }, request) => ({
-      value: await runOf(attempts, run, request).next(waits, idle),
-    }),
+    async "agent.next"({ run, waits, idle }, request) {
+      // A failure ends the run, which the reply then says.
+      if (request.journal) record(request).catch(() => {});
+      return { value: await runOf(attempts, run, request).next(waits, idle) };
+    },
   };
 
   // The arguments come from the SDK of this same binary.

@@ -1,4 +1,5 @@
 import type { FtlError } from "../../schema/errors.ts";
+import { BusyMap } from "../base/busy-map.ts";
 import { callPrefix } from "../durable/async-calls.ts";
 import type { Commit } from "../durable/dispatch/group-commit.ts";
 import type { Outcome } from "../router/call.ts";
@@ -6,9 +7,10 @@ import type { MailboxStore } from "../store/mailboxes.ts";
 import type { Hints } from "./hints.ts";
 import { outcomeOf, type ResultRecord, recordOf, resultPrefix } from "./results.ts";
 
-interface Waiter extends PromiseWithResolvers<Outcome> {
+interface Waiter {
+  outcome: PromiseWithResolvers<Outcome>;
   isGone: (() => boolean) | undefined;
-  unwatch?: () => void;
+  unwatch: (() => void) | undefined;
 }
 
 const pollEveryMs = 1000;
@@ -18,7 +20,7 @@ export class Waiters {
   readonly #store: MailboxStore;
   readonly #commit: Commit;
   readonly #hints: Hints;
-  readonly #waiters = new Map<string, Waiter>();
+  readonly #waiters = new BusyMap<string, Waiter>();
   #timer: Timer | undefined;
 
   constructor({ store, commit, hints }: { store: MailboxStore; commit: Commit; hints: Hints }) {
@@ -43,10 +45,10 @@ export class Waiters {
 
   /** Callers that repeat an idempotency key share one wait. */
   wait(id: string, isGone?: () => boolean): Promise<Outcome> {
-    const waiter = this.#waiters.get(id) ?? { ...Promise.withResolvers<Outcome>(), isGone };
+    const waiter = this.#waiters.get(id) ?? { outcome: Promise.withResolvers<Outcome>(), isGone, unwatch: undefined };
     waiter.isGone = isGone;
     this.#waiters.set(id, waiter);
-    return waiter.promise;
+    return waiter.outcome.promise;
   }
 
   /** The invocation is in the store, so any node may end it. */
@@ -61,7 +63,7 @@ export class Waiters {
     const waiter = this.#waiters.get(id);
     this.#waiters.delete(id);
     waiter?.unwatch?.();
-    waiter?.resolve(outcome);
+    waiter?.outcome.resolve(outcome);
   }
 
   fail(id: string, { code, message }: FtlError): void {
@@ -93,7 +95,7 @@ export class Waiters {
   }
 
   #poll(): void {
-    const ids = [...this.#waiters].flatMap(([id, { unwatch }]) => (unwatch ? id : []));
+    const ids = this.#waiters.keys().filter((id) => this.#waiters.get(id)?.unwatch);
     if (ids.length > 0) return void this.#look(ids);
     clearInterval(this.#timer);
     this.#timer = undefined;

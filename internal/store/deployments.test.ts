@@ -57,7 +57,7 @@ describe.each(storeKinds)("deployments on %s", (kind) => {
     const versions = [1, 2].map((n) => ({ ...deployment("a", `a${n}`), manifest: `m${n}` }));
     for (const [revision, version] of versions.entries()) await deployments.switch(change(revision, [version]));
     await mailboxes.transact({ sources: [], names: [], due: [], now: 0 }, () => {
-      const draft = new Draft([], 0, 0);
+      const draft = new Draft([], 0, () => 0);
       draft.create("journal/1", "journal/", { source: `${deploymentPin}m1` });
       return draft.writes();
     });

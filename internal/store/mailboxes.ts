@@ -43,7 +43,13 @@ export interface Scope {
   /** Unowned mailboxes, longest due first, passing over those that another transaction holds. */
   due: { queue: string; limit: number }[];
   now: number;
+  /** Two hints, which can save a read: this node's session, and names that it is likely to create and then work on. */
+  session?: string;
+  fresh?: string[];
 }
+
+/** `locked` is not to be changed. `sharedNow` is a time that all nodes agree on: the database's, or `Scope.now`. */
+export type Decide = (locked: Mailbox[], sharedNow: () => number) => Writes;
 
 export interface Writes {
   created: Mailbox[];
@@ -72,11 +78,10 @@ export interface Listing {
 
 export interface MailboxStore {
   /**
-   * The one way to change mailboxes. `decide` may run again, if another node created a mailbox first.
-   * `sharedNow` is a time that all nodes agree on: the database's, or `scope.now` where there is one node.
+   * The one way to change mailboxes. `decide` may run again, if another node changed or created one first.
    * After a rejection nothing was written, unless the connection was lost during the commit itself.
    */
-  transact(scope: Scope, decide: (locked: Mailbox[], sharedNow: number) => Writes): Promise<void>;
+  transact(scope: Scope, decide: Decide): Promise<void>;
   /** Each range's messages in order, cut short after the one that takes their bodies to `maxBytes`. */
   read(ranges: Range[], maxBytes: number): Promise<Message[][]>;
   get(names: string[]): Promise<Mailbox[]>;

@@ -21,13 +21,22 @@ export interface Report {
   last?: { message: Message; result: Ending | Verdict; cause?: CallError["cause"] };
 }
 
+interface Try {
+  target: Target;
+  trouble: Trouble;
+  message: Message;
+  call: Call;
+}
+
 export async function deliver(courier: Courier, queue: Queue, mailbox: Mailbox, batch: Message[]): Promise<Report> {
   if (batch.length === 1 && batch[0]) return deliverOne(courier, queue, mailbox, batch[0]);
   const origin = { ...queue.origin(mailbox), attempt: 1 };
-  const outcomes = await courier.invokeInOrder(batch.map((message) => callOf(queue.target(message), message, origin)));
-  const [outcome, message] = [outcomes.at(-1), batch[outcomes.length - 1]];
-  if (!outcome || !message || outcome.ok) return { passed: outcomes.length };
-  const last = failed(courier.log, queue.target(message), troubleOf(mailbox), message, outcome.error);
+  const calls = batch.map((message) => callOf(queue.target(message), message, origin));
+  const outcomes = await courier.invokeInOrder(calls);
+  const [outcome, message, call] = [outcomes.at(-1), batch[outcomes.length - 1], calls[outcomes.length - 1]];
+  if (!outcome || !message || !call || outcome.ok) return { passed: outcomes.length };
+  const target = queue.target(message);
+  const last = failed(courier.log, { target, trouble: troubleOf(mailbox), message, call }, outcome.error);
   return { passed: outcomes.length - 1, last };
 }
 
@@ -69,7 +78,7 @@ async function deliverOne(courier: Courier, queue: Queue, mailbox: Mailbox, stor
   const outcome = await courier.invoke(call);
   // What follows from this delivery continues its trace.
   if (call.envelope?.trace) message = { ...message, envelope: JSON.stringify(call.envelope) };
-  if (!outcome.ok) return { passed: 0, last: failed(courier.log, target, trouble, message, outcome.error) };
+  if (!outcome.ok) return { passed: 0, last: failed(courier.log, { target, trouble, message, call }, outcome.error) };
   if (trouble.catching) return { passed: 0, last: { message, result: { kind: "caught", error, failures } } };
   return queue.inBulk ? { passed: 1 } : { passed: 0, last: { message, result: { kind: "succeeded", outcome } } };
 }
@@ -92,22 +101,25 @@ function callOf({ verb, context }: Target, { body, requestId, envelope }: Messag
   };
 }
 
-function failed(log: Log, target: Target, trouble: Trouble, message: Message, error: CallError): Report["last"] {
+/** The only place that logs it: the runner leaves that to us. */
+function failed(log: Log, { target, trouble, message, call }: Try, error: CallError): Report["last"] {
   const result = judge(trouble, error, target.retry);
   if (error.cause !== "interrupted") {
-    const verb = trouble.catching && target.retry?.catch ? target.retry.catch : target.verb;
     log({
       level: result.kind === "again" ? "warn" : "error",
-      message: `delivery failed, ${nextStep(trouble, result)}: ${error.message}`,
-      source: refKey(verb),
+      message: `delivery failed, ${nextStep(target, trouble, result)}: ${error.message}`,
+      source: refKey(call.verb),
       requestId: message.requestId,
+      trace: call.envelope?.trace,
+      stack: error.stack,
     });
   }
   return { message, result, cause: error.cause };
 }
 
-function nextStep(before: Trouble, verdict: Verdict): string {
-  if (verdict.kind !== "again") return "giving up";
+function nextStep({ deadLetter }: Target, before: Trouble, verdict: Verdict): string {
+  if (verdict.kind === "exhausted" && deadLetter) return `giving up (it goes to the topic ${refKey(deadLetter)})`;
+  if (verdict.kind !== "again") return "giving up (see ftl async list --failed)";
   if (verdict.trouble.catching && !before.catching) return "calling the catch verb";
   return verdict.delayMs === 0 ? "trying again" : `trying again in ${formatDuration(verdict.delayMs)}`;
 }

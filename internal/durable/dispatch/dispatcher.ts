@@ -38,7 +38,7 @@ export class Dispatcher {
     this.#now = now;
     this.#log = courier.log;
     this.#session = new Session(store.sessions);
-    const claimant = { wanted: this.#wanted.bind(this), claim: this.#claim.bind(this) };
+    const claimant = { session: this.#session.id, wanted: this.#wanted.bind(this), claim: this.#claim.bind(this) };
     this.commit = new GroupCommit({ store: this.#store, claimant, now, log: this.#log }).commit;
     const shared = { agenda: this.#agenda, session: this.#session, commit: this.commit, now };
     this.#turns = new Turns({ ...courier, ...shared, read: batchedRead(this.#store) });
@@ -115,7 +115,10 @@ export class Dispatcher {
     return this.commit({
       names,
       apply(draft) {
-        for (const mailbox of names.map((name) => draft.get(name))) if (mailbox && when(mailbox)) mailbox.owner = null;
+        for (const mailbox of names.flatMap((name) => draft.get(name) ?? []).filter(when)) {
+          mailbox.owner = null;
+          if (mailbox.cursor === mailbox.head) mailbox.dueAt = null;
+        }
       },
     });
   }

@@ -7,22 +7,29 @@ export type Letter = Pick<Message, "verb" | "body" | "requestId" | "envelope">;
 export class Draft {
   /** This node's time, which decides when work is due. */
   readonly now: number;
-  /** The time that all nodes agree on, for leases. */
-  readonly sharedNow: number;
-  readonly appended: Message[] = [];
+  appended: Message[] = [];
+  /** What is done once the commit is on disk. */
+  readonly afterwards: (() => void)[] = [];
+  readonly #sharedNow: () => number;
   readonly #stored = new Map<string, Mailbox>();
   readonly #mailboxes = new Map<string, Mailbox>();
   readonly #followers = new Map<string, Mailbox[]>();
-  readonly #trimmed: Range[] = [];
+  #trimmed: Range[] = [];
+  readonly #removed = new Set<string>();
 
-  constructor(locked: Mailbox[], now: number, sharedNow: number) {
+  constructor(locked: Mailbox[], now: number, sharedNow: () => number) {
     this.now = now;
-    this.sharedNow = sharedNow;
+    this.#sharedNow = sharedNow;
     for (const stored of locked) {
       if (this.#stored.has(stored.name)) continue;
       this.#stored.set(stored.name, stored);
       this.#add({ ...stored });
     }
+  }
+
+  /** The time that all nodes agree on, for leases. */
+  get sharedNow(): number {
+    return this.#sharedNow();
   }
 
   /** Finds only what some change in this commit asked for, or created. */
@@ -39,6 +46,7 @@ export class Draft {
   }
 
   create(name: string, queue: string, fields?: Partial<Mailbox>): Mailbox {
+    if (this.#removed.has(name)) this.#trimmed = this.#trimmed.filter(({ log }) => log !== name);
     return this.#add({
       name,
       queue,
@@ -65,7 +73,7 @@ export class Draft {
   /** Puts a message before all others, under the number of the last that is dealt with, which must be trimmed. */
   putFirst(mailbox: Mailbox, letter: Letter): void {
     this.#write(mailbox, mailbox.cursor--, letter);
-    mailbox.dueAt = this.now;
+    mailbox.dueAt ??= this.now;
   }
 
   /** Adds to the log, and wakes nothing. */
@@ -86,19 +94,27 @@ export class Draft {
     this.#trimmed.push(range);
   }
 
-  remove(mailbox: Mailbox): void {
-    this.#mailboxes.delete(mailbox.name);
+  /** Its messages go too, and one that is then created under its name starts empty. */
+  remove({ name, head }: Mailbox): void {
+    const stored = this.#stored.get(name);
+    if (stored) this.#removed.add(name);
+    if (head !== stored?.head) this.appended = this.appended.filter(({ log }) => log !== name);
+    this.#stored.delete(name);
+    this.#mailboxes.delete(name);
   }
 
   writes(): Writes {
-    const writes: Writes = { created: [], updated: [], removed: [], appended: this.appended, trimmed: this.#trimmed };
+    const created: Mailbox[] = [];
+    const updated: Mailbox[] = [];
     for (const mailbox of this.#mailboxes.values()) {
       const stored = this.#stored.get(mailbox.name);
-      if (!stored) writes.created.push(mailbox);
-      else if (!Bun.deepEquals(stored, mailbox)) writes.updated.push({ ...mailbox, updatedAt: this.now });
+      if (!stored) created.push(mailbox);
+      else if (differs(stored, mailbox)) {
+        mailbox.updatedAt = this.now;
+        updated.push(mailbox);
+      }
     }
-    for (const name of this.#stored.keys()) if (!this.#mailboxes.has(name)) writes.removed.push(name);
-    return writes;
+    return { created, updated, removed: [...this.#removed], appended: this.appended, trimmed: this.#trimmed };
   }
 
   #write(mailbox: Mailbox, seq: number, { verb, body, requestId, envelope }: Letter): void {
@@ -113,4 +129,19 @@ export class Draft {
     this.#followers.set(mailbox.source, followers);
     return mailbox;
   }
+}
+
+/** A mailbox's name, queue and source never change. */
+function differs(a: Mailbox, b: Mailbox): boolean {
+  return (
+    a.head !== b.head ||
+    a.cursor !== b.cursor ||
+    a.dueAt !== b.dueAt ||
+    a.owner !== b.owner ||
+    a.status !== b.status ||
+    a.expiresAt !== b.expiresAt ||
+    a.updatedAt !== b.updatedAt ||
+    a.trouble !== b.trouble ||
+    a.state !== b.state
+  );
 }

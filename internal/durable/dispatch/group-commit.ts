@@ -9,6 +9,8 @@ import { Draft } from "./draft.ts";
 export interface Change<T = void> {
   sources?: string[];
   names?: string[];
+  /** Those of `names` that it is likely to create and then work on. */
+  fresh?: string[];
   /** The length of the bodies that it adds. */
   size?: number;
   /**
@@ -22,6 +24,7 @@ export type Commit = <T>(change: Change<T>) => Promise<T>;
 
 /** Takes work for this node as part of every commit. */
 export interface Claimant {
+  session: string;
   wanted(now: number): Scope["due"];
   /** Runs after all changes, and returns what to do once they are on disk. */
   claim(draft: Draft, wanted: Scope["due"]): () => void;
@@ -81,19 +84,15 @@ export class GroupCommit {
 
   async #write(group: Pending[]): Promise<void> {
     const now = this.#now();
-    const scope: Scope = {
-      sources: [...new Set(group.flatMap(({ change }) => change.sources ?? []))],
-      names: group.flatMap(({ change }) => change.names ?? []),
-      due: this.#claimant.wanted(now),
-      now,
-    };
+    const { session } = this.#claimant;
+    const scope: Scope = { ...namesIn(group), due: this.#claimant.wanted(now), now, session };
     let afterwards: (() => void)[] = [];
     let wrote = false;
     try {
       await this.#store.transact(scope, (locked, sharedNow) => {
         const draft = new Draft(locked, this.#now(), sharedNow);
         afterwards = group.map((pending) => attempt(pending, draft));
-        afterwards.push(this.#claimant.claim(draft, scope.due));
+        afterwards = afterwards.concat(this.#claimant.claim(draft, scope.due), draft.afterwards);
         const writes = draft.writes();
         wrote = writes.created.length + writes.updated.length > 0;
         return writes;
@@ -111,6 +110,18 @@ export class GroupCommit {
     }
     for (const step of afterwards) step();
   }
+}
+
+function namesIn(group: Pending[]): Pick<Scope, "sources" | "names" | "fresh"> {
+  const sources = new Set<string>();
+  const names: string[] = [];
+  const fresh: string[] = [];
+  for (const { change } of group) {
+    if (change.sources) for (const source of change.sources) sources.add(source);
+    if (change.names) for (const name of change.names) names.push(name);
+    if (change.fresh) for (const name of change.fresh) fresh.push(name);
+  }
+  return { sources: [...sources], names, fresh };
 }
 
 /** A refusal waits for the commit too: it may rest on an earlier change in the group. */

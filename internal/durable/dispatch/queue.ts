@@ -38,6 +38,8 @@ export interface Target {
   retry: Retry | undefined;
   /** The text of the request's type, for a catch verb. */
   requestType: string;
+  /** The topic that takes the message, in place of the failed list, once its retries are used up. */
+  deadLetter?: Ref;
   context?: unknown;
 }
 

@@ -1,3 +1,4 @@
+import { BusyMap } from "../../base/busy-map.ts";
 import { messageOf } from "../../base/failure.ts";
 import type { Mailbox, Message } from "../../store/mailboxes.ts";
 import type { Agenda } from "./agenda.ts";
@@ -36,7 +37,7 @@ const postponed: Finish = {
 /** The mailboxes that this node is delivering from. A turn is one claim, one delivery and the commit of its outcome. */
 export class Turns {
   readonly #parts: Parts;
-  readonly #turns = new Map<string, Turn>();
+  readonly #turns = new BusyMap<string, Turn>();
   #isolated = 0;
   #abandoned = false;
 
@@ -45,7 +46,7 @@ export class Turns {
   }
 
   names(): string[] {
-    return [...this.#turns.keys()];
+    return this.#turns.keys();
   }
 
   /** Whether the mailbox will still be in a turn once `draft` is committed. */
@@ -63,6 +64,7 @@ export class Turns {
       this.#turns.set(mailbox.name, turn);
       return { mailbox, turn, hosted };
     });
+    if (started.length + draft.appended.length === 0) return;
     const fresh = Map.groupBy(draft.appended, (message: Message) => message.log);
     for (const { name, source } of draft.all()) this.#turns.get(name)?.inbox?.offer(fresh.get(source ?? name) ?? []);
     for (const { mailbox, turn, hosted } of started) {
@@ -75,7 +77,7 @@ export class Turns {
 
   /** Resolves when the turns that are under way now have ended. */
   async ended(): Promise<void> {
-    await Promise.all([...this.#turns.values()].map((turn) => turn.ended));
+    await Promise.all(this.#turns.values().map((turn) => turn.ended));
   }
 
   /** From here on no outcome is recorded. */

@@ -67,6 +67,7 @@ export class Execution {
   #operations = 0;
   #given = 0;
   #preparing = 0;
+  #working = 0;
   #onlyWaits = false;
   #config: Record<string, string> | undefined;
   #begun: Promise<unknown> | undefined;
@@ -185,7 +186,8 @@ export class Execution {
       if (this.#preparing > 0) return;
       // Only now, so that a replay that diverges has done nothing new.
       this.#launch();
-      if (this.#open.size > 0) this.#listen();
+      // Work brings its own result. With a hold, it must also hear of the attempt's end, to give that back.
+      if (this.#open.size > (this.#holds.size === 0 ? this.#working : 0)) this.#listen();
       return;
     }
     const open = this.#open.get(entry.op);
@@ -222,29 +224,32 @@ export class Execution {
   }
 
   async #work(mark: JournalMark, work: () => Promise<Recorded>): Promise<void> {
+    this.#working++;
     if (this.#entries.length === 0) this.#begun ??= this.#link.request("agent.begin", { run: this.#run });
     if (this.#begun) await this.#begun;
     const json = await this.#all.current
       .run(undefined, work)
       .then((result) => checkSize(`the result of ${mark.what}`, JSON.stringify(result)))
       .catch((error) => JSON.stringify({ error: recordError(error) }));
-    await this.#record(mark, json);
+    this.#working--;
+    this.#listen(json, mark);
   }
 
   #record(mark: JournalMark, json: string): Promise<NodeReply> {
     return this.#link.request("agent.record", {}, json, mark);
   }
 
-  #listen(): void {
+  /** Asks for new entries, and hands in the result of some work if it has one. */
+  #listen(recorded?: string, mark?: JournalMark): void {
     const waits = this.#waits();
     this.#onlyWaits = waits.length === this.#open.size;
     const idle = this.#onlyWaits && this.#holds.size === 0;
     if (idle) this.#suspendSoon(waits);
     const args = { run: this.#run, waits, onlyWaits: this.#onlyWaits, idle };
     const listening = `${this.#entries.length} ${JSON.stringify(args)}`;
-    if (listening === this.#listening) return;
+    if (listening === this.#listening && !mark) return;
     this.#listening = listening;
-    this.#link.request("agent.next", args).then(
+    this.#link.request("agent.next", args, recorded, mark).then(
       ({ value }) => {
         if (!Array.isArray(value)) return this.#stop();
         if (value.length === 0) return;

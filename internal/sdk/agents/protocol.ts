@@ -85,7 +85,8 @@ export interface AgentRequests {
   "agent.record": Record<string, never>;
   /**
    * Replies with new entries once there are any, with none when it is asked again, and with null to end the run.
-   * A run that `onlyWaits` is `idle` unless it holds a lease or a quota's slot.
+   * A run that `onlyWaits` is `idle` unless it holds a lease or a quota's slot. With a `JournalMark`, it is an
+   * `agent.record` as well.
    */
   "agent.next": { run: string; waits: Wait[]; onlyWaits: boolean; idle: boolean };
 }

@@ -2,18 +2,19 @@ import type { Sql } from "postgres";
 import { boundsOf, type Mailbox, type MailboxStore, type Message } from "../mailboxes.ts";
 import { announcements } from "./announcements.ts";
 import { indexed } from "./plans.ts";
-import { asJson, columns, transact } from "./transaction.ts";
+import { columns, transactor } from "./transaction.ts";
+import type { Watchdog } from "./watchdog.ts";
 
-export function postgresMailboxes(sql: Sql): MailboxStore {
+export function postgresMailboxes(sql: Sql, watchdog: Watchdog): MailboxStore {
   return {
-    transact: (scope, decide) => transact(sql, scope, decide),
+    transact: transactor(sql, watchdog),
 
     async read(ranges, maxBytes) {
       const rows = await indexed(
         sql,
         sql<(Message & { place: number })[]>`
         select place, log, seq, verb, body, request_id as "requestId", envelope, at
-        from json_to_recordset(${asJson(ranges.map((range, place) => ({ ...range, place })))}::text::json)
+        from json_to_recordset(${JSON.stringify(ranges.map((range, place) => ({ ...range, place })))}::text::json)
           as wanted (place int, log text, after bigint, through bigint),
         lateral (
           select seq, verb, body, request_id, envelope, at,

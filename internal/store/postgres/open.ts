@@ -7,6 +7,7 @@ import { postgresMailboxes } from "./mailboxes.ts";
 import { migrations } from "./migrations.ts";
 import { postgresRecords } from "./records.ts";
 import { postgresSessions } from "./sessions.ts";
+import { Watchdog } from "./watchdog.ts";
 
 /** The bytes of "ftl". Every release must take the same lock. */
 const migrationLock = 0x66746c;
@@ -16,10 +17,13 @@ export async function openPostgres(url: string, log: Log): Promise<Store> {
   const place = placeOf(url);
   const client = `ftl ${crypto.randomUUID()}`;
 
+  const watchdog = new Watchdog(() => isServerIdle(url, client));
+  const { socket } = watchdog;
+
   let sql: Sql | undefined;
   let setup: Sql | undefined;
   try {
-    sql = connectPostgres(url, client, { max: 6, query_timeout: 15 });
+    sql = connectPostgres(url, client, { max: 6, query_timeout: 15, socket });
     // An ordinary start takes no lock, so a node that hangs while it starts holds up no other.
     if (!(await isCurrent(sql))) {
       // A migration, or the wait for another node's, takes as long as it takes.
@@ -35,10 +39,10 @@ export async function openPostgres(url: string, log: Log): Promise<Store> {
   }
 
   // Its own connection, so that a busy pool cannot make a live node look dead.
-  const heartbeat = connectPostgres(url, client, { max: 1, query_timeout: 3 });
+  const heartbeat = connectPostgres(url, client, { max: 1, query_timeout: 3, socket });
   return {
     deployments: postgresDeployments(sql),
-    mailboxes: postgresMailboxes(sql),
+    mailboxes: postgresMailboxes(sql, watchdog),
     records: postgresRecords(sql),
     sessions: postgresSessions(heartbeat, client),
     async close() {
@@ -47,7 +51,23 @@ export async function openPostgres(url: string, log: Log): Promise<Store> {
   };
 }
 
-export function connectPostgres(url: string, client: string, options: { max: number; query_timeout: number }): Sql {
+/** A transaction that waits for its client counts as work: it keeps its locks until the server ends it, which is soon. */
+async function isServerIdle(url: string, client: string): Promise<boolean> {
+  const sql = connectPostgres(url, "ftl watchdog", { max: 1, query_timeout: 2 });
+  try {
+    return (
+      (await sql`select from pg_stat_activity where application_name = ${client} and state <> 'idle'`).length === 0
+    );
+  } finally {
+    await sql.end({ timeout: 0 });
+  }
+}
+
+export function connectPostgres(
+  url: string,
+  client: string,
+  options: { max: number; query_timeout: number; socket?: Watchdog["socket"] },
+): Sql {
   return postgres(url, {
     ...options,
     connect_timeout: 5,

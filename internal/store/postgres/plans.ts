@@ -5,8 +5,13 @@ import type { ISql, PendingQuery, Row } from "postgres";
  * follow, and a plan that was cached while one was small would read all of it on every commit.
  */
 export function indexesOnly(sql: ISql): PendingQuery<Row[]> {
-  return sql`select set_config('enable_seqscan', 'off', true), set_config('jit', 'off', true),
-               set_config('plan_cache_mode', 'force_generic_plan', true)`;
+  return sql`select ${onIndexes(sql)}`;
+}
+
+/** The columns of `indexesOnly`, for a statement that selects more. */
+export function onIndexes(sql: ISql): PendingQuery<Row[]> {
+  return sql`set_config('enable_seqscan', 'off', true), set_config('jit', 'off', true),
+             set_config('plan_cache_mode', 'force_generic_plan', true)`;
 }
 
 /** Runs one query under `indexesOnly`, in one round trip. */

@@ -1,33 +1,52 @@
 import type { ISql, PendingQuery, Row, Sql } from "postgres";
 import { systemCode } from "../../base/failure.ts";
-import type { Mailbox, MailboxStore, Scope, Writes } from "../mailboxes.ts";
-import { indexesOnly } from "./plans.ts";
+import type { Decide, Mailbox, MailboxStore, Scope, Writes } from "../mailboxes.ts";
+import { type Guess, OwnMailboxes } from "./own-mailboxes.ts";
+import { onIndexes } from "./plans.ts";
+import type { Watchdog } from "./watchdog.ts";
+import { statementsOf } from "./writes.ts";
 
-type Decide = Parameters<MailboxStore["transact"]>[1];
-
-/** Another node created the same mailbox, or two waited for each other. */
-const conflicts = ["23505", "40P01"];
 const maxTries = 10;
 
-/** Takes two round trips: one to lock and read, and one to write and commit. */
-export async function transact(pool: Sql, scope: Scope, decide: Decide): Promise<void> {
-  for (let tries = 1; ; tries++) {
+interface Begun {
+  now: number;
+  /** What `xmin` is in the rows that the transaction writes. */
+  version: string;
+}
+
+type Connected = <T>(transaction: (sql: ISql) => Promise<T>) => Promise<T>;
+
+interface Done {
+  writes: Writes;
+  version: string;
+}
+
+/**
+ * A transaction takes two round trips: one to lock and read, and one to write and commit. On mailboxes that this node
+ * is working on it takes one, which locks them and writes only if they are as the node left them.
+ */
+export function transactor(pool: Sql, watchdog: Watchdog): MailboxStore["transact"] {
+  const own = new OwnMailboxes();
+
+  const connected: Connected = async (transaction) => {
     const sql = await pool.reserve();
-    let locked = false;
     try {
-      const { mailboxes, now } = await lock(sql, scope);
-      locked = true;
-      await sql.batch([...write(sql, decide(mailboxes, now)), sql`commit`]);
-      return;
+      return await watchdog.watch(transaction(sql));
     } catch (error) {
-      await sql`rollback`.catch(() => {});
-      // Before the writes, a second try is safe whatever went wrong: often the connection had gone stale.
-      const again = locked ? conflicts.includes(systemCode(error) ?? "") && tries < maxTries : tries === 1;
-      if (!again) throw error;
+      await watchdog.watch(sql`rollback`).catch(() => {});
+      throw error;
     } finally {
       sql.release();
     }
-  }
+  };
+
+  return async (scope, decide) => {
+    const guess = own.guess(scope);
+    let done = guess && (await onGuess(connected, guess, scope, decide));
+    if (guess && !done) own.forget(scope.names);
+    done ??= await onLocks(connected, scope, decide);
+    own.committed(scope, done.writes, done.version);
+  };
 }
 
 export function columns(sql: ISql): PendingQuery<Row[]> {
@@ -35,12 +54,80 @@ export function columns(sql: ISql): PendingQuery<Row[]> {
              updated_at as "updatedAt", expires_at as "expiresAt"`;
 }
 
-/** Rows travel as one JSON text, which keeps the number of statements and parameters constant. */
-export function asJson(rows: object[]): string {
-  return JSON.stringify(rows);
+/** Nothing, and nothing written, if the guess will not do. */
+async function onGuess(connected: Connected, guess: Guess, scope: Scope, decide: Decide): Promise<Done | undefined> {
+  let needsClock = false;
+  const writes = decide(guess.mailboxes, () => {
+    needsClock = true;
+    return scope.now;
+  });
+  if (needsClock) return undefined;
+  const write = (): Promise<Done | undefined> => connected((sql) => writeIfUnchanged(sql, guess, writes));
+  try {
+    return await write();
+  } catch (error) {
+    if (isConflict(error)) return undefined;
+    // Often the connection had gone stale. If the first try did commit, the second finds a change or a conflict.
+    const done = await write().catch(() => undefined);
+    if (done) return done;
+    throw error;
+  }
 }
 
-async function lock(sql: ISql, { sources, names, due, now }: Scope): Promise<{ mailboxes: Mailbox[]; now: number }> {
+async function onLocks(connected: Connected, scope: Scope, decide: Decide): Promise<Done> {
+  for (let tries = 1; ; tries++) {
+    let locked = false;
+    try {
+      return await connected(async (sql) => {
+        const { mailboxes, now, version } = await lock(sql, scope);
+        locked = true;
+        const writes = decide(mailboxes, () => now);
+        await sql.batch([...statementsOf(sql, writes, sql`true`), sql`commit`]);
+        return { writes, version };
+      });
+    } catch (error) {
+      // Before the writes, a second try is safe whatever went wrong: often the connection had gone stale.
+      if (!(locked ? isConflict(error) && tries < maxTries : tries === 1)) throw error;
+    }
+  }
+}
+
+/** Another node created the same mailbox, or two waited for each other. */
+function isConflict(error: unknown): boolean {
+  return ["23505", "40P01"].includes(systemCode(error) ?? "");
+}
+
+/** The timeouts free the locks of a node that is cut off, between two round trips or (from PostgreSQL 17) within one. */
+function begin(sql: ISql): [PendingQuery<Row[]>, PendingQuery<Begun[]>] {
+  return [
+    sql`begin isolation level read committed`,
+    sql<Begun[]>`
+      select (extract(epoch from clock_timestamp()) * 1000)::bigint as now, (txid_current() % 4294967296)::text as version,
+        ${onIndexes(sql)}, set_config('idle_in_transaction_session_timeout', '4000', true),
+        case when current_setting('transaction_timeout', true) = '0' then set_config('transaction_timeout', '35s', true) end,
+        case current_setting('synchronous_commit') when 'off' then set_config('synchronous_commit', 'on', true) end`,
+  ];
+}
+
+/** A wrong guess raises no error, which would go in the server's log. */
+async function writeIfUnchanged(sql: ISql, { mailboxes, versions }: Guess, writes: Writes): Promise<Done | undefined> {
+  const [, [begun], [check]] = await sql.batch([
+    ...begin(sql),
+    sql<{ unchanged: string }[]>`
+      with guess as materialized (select ${versions}::text::jsonb as versions),
+      locked as (
+        select xmin::text = (select versions from guess) ->> name as same from ftl_mailboxes
+        where name = any(array(select jsonb_object_keys(versions) from guess)) order by name for update)
+      select set_config(
+        'ftl.unchanged', (count(*) = ${mailboxes.length} and count(*) filter (where same) = count(*))::text, true
+      ) as unchanged from locked`,
+    ...statementsOf(sql, writes, sql`current_setting('ftl.unchanged')::boolean`),
+    sql`commit`,
+  ]);
+  return begun && check?.unchanged === "true" ? { writes, version: begun.version } : undefined;
+}
+
+async function lock(sql: ISql, { sources, names, due, now }: Scope): Promise<Begun & { mailboxes: Mailbox[] }> {
   // Every node locks sources first and then the rest, each by name, so none waits in a circle. Followers are
   // read by a later statement than their sources, which therefore sees one that was added during the wait.
   const reads: PendingQuery<Mailbox[]>[] = [];
@@ -59,49 +146,6 @@ async function lock(sql: ISql, { sources, names, due, now }: Scope): Promise<{ m
       select ${columns(sql)} from ftl_mailboxes where queue = ${queue} and due_at <= ${now} and owner is null
       order by due_at limit ${limit} for update skip locked`);
   }
-  const [, , [settings], ...found] = await sql.batch([
-    sql`begin isolation level read committed`,
-    indexesOnly(sql),
-    sql<{ now: number }[]>`
-      select (extract(epoch from clock_timestamp()) * 1000)::bigint as now,
-        set_config('idle_in_transaction_session_timeout', '4000', true),
-        case current_setting('synchronous_commit') when 'off' then set_config('synchronous_commit', 'on', true) end`,
-    ...reads,
-  ]);
-  return { mailboxes: found.flat(), now: settings?.now ?? now };
-}
-
-function write(sql: ISql, { created, updated, removed, appended, trimmed }: Writes): PendingQuery<Row[]>[] {
-  const insert = (mailboxes: Mailbox[]): PendingQuery<Row[]> => sql`
-    insert into ftl_mailboxes (
-      name, queue, source, head, cursor, due_at, owner, status, updated_at, expires_at, trouble, state)
-    select * from json_to_recordset(${asJson(mailboxes)}::text::json) as given (
-      name text, queue text, source text, head bigint, cursor bigint, "dueAt" bigint, owner text, status text,
-      "updatedAt" bigint, "expiresAt" bigint, trouble text, state text)`;
-  const statements: PendingQuery<Row[]>[] = [];
-  if (removed.length > 0) {
-    statements.push(
-      sql`delete from ftl_mailboxes where name = any(${removed}::text[])`,
-      sql`delete from ftl_messages where log = any(${removed}::text[])`,
-    );
-  }
-  if (created.length > 0) statements.push(sql`${insert(created)} order by name collate "C"`);
-  if (updated.length > 0) {
-    // The rows are locked, so each conflicts. Unlike an update's join, that leaves the planner no bad choice.
-    statements.push(sql`
-      ${insert(updated)} on conflict (name) do update
-      set (head, cursor, due_at, owner, status, updated_at, expires_at, trouble, state) = (
-        excluded.head, excluded.cursor, excluded.due_at, excluded.owner, excluded.status, excluded.updated_at,
-        excluded.expires_at, excluded.trouble, excluded.state)`);
-  }
-  if (appended.length > 0) {
-    statements.push(sql`
-      insert into ftl_messages (log, seq, verb, request_id, at, envelope, body)
-      select * from json_to_recordset(${asJson(appended)}::text::json)
-        as given (log text, seq bigint, verb text, "requestId" text, at bigint, envelope text, body text)`);
-  }
-  for (const { log, after, through } of trimmed) {
-    statements.push(sql`delete from ftl_messages where log = ${log} and seq > ${after} and seq <= ${through}`);
-  }
-  return statements;
+  const [, [begun], ...found] = await sql.batch([...begin(sql), ...reads]);
+  return { ...(begun as Begun), mailboxes: found.flat() };
 }

@@ -1,6 +1,6 @@
 import { boundsOf, type Mailbox, type MailboxStore, type Message, type Scope, type Writes } from "../mailboxes.ts";
+import { RecentMailboxes } from "../recent-mailboxes.ts";
 import type { Connection, Step, Value } from "./connection.ts";
-import { RecentMailboxes } from "./recent-mailboxes.ts";
 
 const select = `select name, queue, source, head, cursor, due_at as dueAt, owner, status, trouble, state,
                 updated_at as updatedAt, expires_at as expiresAt from mailboxes`;
@@ -9,11 +9,12 @@ const messages = "select log, seq, verb, body, request_id as requestId, envelope
 const inRange = "log = ?1 and seq > ?2 and seq <= ?3";
 
 export function sqliteMailboxes(db: Connection): MailboxStore {
+  // Only this process writes the file, so they are as on disk.
   const recent = new RecentMailboxes();
 
   async function lock({ sources, names, due, now }: Scope): Promise<Mailbox[]> {
-    const known = sources.length + due.length === 0 && recent.find(names);
-    if (known) return known;
+    const known = names.map((name) => recent.get(name));
+    if (sources.length + due.length === 0 && known.every((row) => row !== undefined)) return known;
     const rows = await db.read<Mailbox>([
       { sql: named, each: [[JSON.stringify([...sources, ...names])]] },
       { sql: `${select} where source = ?`, each: sources.map((source) => [source]) },
@@ -29,15 +30,15 @@ export function sqliteMailboxes(db: Connection): MailboxStore {
     transact: (scope, decide) =>
       db.inTurn(async () => {
         const locked = await lock(scope);
-        const indexed = new Map(locked.map((mailbox) => [mailbox.name, indexedOf(mailbox)]));
-        const writes = decide(locked, scope.now);
+        const writes = decide(locked, () => scope.now);
         try {
-          await db.write(stepsOf(writes, indexed));
+          await db.write(stepsOf(writes, recent));
         } catch (error) {
           recent.clear();
           throw error;
         }
-        recent.apply(writes);
+        for (const name of writes.removed) recent.forget(name);
+        for (const mailbox of writes.updated) recent.keep({ ...mailbox });
       }),
 
     read: (ranges, maxBytes) =>
@@ -105,11 +106,10 @@ export function sqliteMailboxes(db: Connection): MailboxStore {
   };
 }
 
-/** `indexed` has what each locked mailbox held in its indexed columns. */
-function stepsOf({ created, updated, removed, appended, trimmed }: Writes, indexed: Map<string, string>): Step[] {
+function stepsOf({ created, updated, removed, appended, trimmed }: Writes, recent: RecentMailboxes): Step[] {
   // SQLite rewrites the index entries of every column that an update names, changed or not.
   const { moved = [], inPlace = [] } = Object.groupBy(updated, (box) =>
-    indexed.get(box.name) === indexedOf(box) ? "inPlace" : "moved",
+    isIndexedAlike(box, recent.get(box.name)) ? "inPlace" : "moved",
   );
   const gone = removed.map((name) => [name]);
   return [
@@ -140,8 +140,8 @@ function stepsOf({ created, updated, removed, appended, trimmed }: Writes, index
   ];
 }
 
-function indexedOf({ dueAt, owner, status, expiresAt }: Mailbox): string {
-  return `${dueAt} ${owner} ${status} ${expiresAt}`;
+function isIndexedAlike(a: Mailbox, b: Mailbox | undefined): boolean {
+  return a.dueAt === b?.dueAt && a.owner === b.owner && a.status === b.status && a.expiresAt === b.expiresAt;
 }
 
 function changeable(box: Mailbox): Value[] {
