@@ -4,6 +4,7 @@ import type { Cluster } from "./cluster.ts";
 import type { History } from "./history.ts";
 import type { Load } from "./load.ts";
 import type { Address, Member } from "./member.ts";
+import { handWork, notYetInHand, overtake } from "./work-in-hand.ts";
 
 /** How the cluster stands once the faults are over, as its operator sees it. */
 export interface Aftermath {
@@ -40,11 +41,20 @@ export async function recover(cluster: Cluster, load: Load, history: History, se
     history.notes.keys("tick").some((id) => (history.notes.of("tick", id)[0]?.at ?? 0) > time) ? [] : ["the cron job"];
 
   const sleeper = members[2];
-  load.members = members.filter((member) => member !== sleeper);
-  if (sleeper?.signal("SIGSTOP")) history.tell(`${sleeper.name} is paused until the others have done its work`);
+  const unfinished: string[] = [];
+  if (sleeper) {
+    unfinished.push(...(await waitFor(() => writesAgain(sleeper))));
+    void load.once("work in hand", handWork, [sleeper]);
+    const unready = (): string[] => (load.unanswered.has("work in hand") ? ["work in hand"] : notYetInHand(history));
+    unfinished.push(...(await waitFor(unready)));
+    load.members = members.filter((member) => member !== sleeper);
+    sleeper.signal("SIGSTOP");
+    history.tell(`${sleeper.name} is paused until the others have done its work`);
+    void load.once("overtaking", overtake);
+  }
   load.finish();
   const clients = (): string[] => [...load.unanswered].map((key) => `the client's request ${key}`);
-  const unfinished = await waitFor(clients, ticksSince(Date.now()), drained);
+  unfinished.push(...(await waitFor(clients, ticksSince(Date.now()), drained)));
   if (sleeper?.signal("SIGCONT")) history.tell(`${sleeper.name} is woken`);
   unfinished.push(...(await waitFor(() => disagreement(members))));
   if (sleeper) unfinished.push(...(await waitFor(() => writesAgain(sleeper), drained)));
@@ -85,7 +95,7 @@ async function disagreement(members: Member[]): Promise<string[]> {
 /** A node's commits keep their order, so this one comes after those that it was about to make. */
 async function writesAgain(member: Member): Promise<string[]> {
   const { status } = await fetch(`${(await member.ready()).ingress}/lease`, { method: "POST", body: "{}" });
-  return status === 204 ? [] : [`a write on ${member.name}, which gives ${status}`];
+  return status === 204 || status === 409 ? [] : [`a write on ${member.name}, which gives ${status}`];
 }
 
 async function read<Value>({ ingress }: Address, path: string): Promise<Value> {

@@ -12,10 +12,12 @@ export interface Turn {
   key: string;
   /** True for its first turn and then now and again, so that even a short trial takes the rare paths. */
   rare: boolean;
-  abandoned: AbortSignal;
 }
 
-export const counters = ["a", "b", "c", "d"];
+const busyCounters = ["a", "b", "c", "d"];
+/** Unused until a fault is aimed at it, so that it begins on the node that is asked. */
+export const aimedCounter = "aimed";
+export const counters = [...busyCounters, aimedCounter];
 
 /** How many clients there are of each sort, and what one does in a turn. */
 export const clients: Record<string, { count: number; turn(turn: Turn): Promise<void> }> = {
@@ -59,7 +61,7 @@ export const clients: Record<string, { count: number; turn(turn: Turn): Promise<
   count: {
     count: 6,
     async turn({ caller, history, chance, key, rare }) {
-      const [counter, journalled] = [chance.pick(counters), chance.oneIn(4) || rare];
+      const [counter, journalled] = [chance.pick(busyCounters), chance.oneIn(4) || rare];
       const add = (): Promise<number> =>
         caller.send({
           path: `/counters/${counter}`,
@@ -73,7 +75,7 @@ export const clients: Record<string, { count: number; turn(turn: Turn): Promise<
 
   order: {
     count: 3,
-    async turn({ caller, history, chance, key, abandoned }) {
+    async turn({ caller, history, chance, key }) {
       const { url } = await caller.send<{ url: string }>({
         path: `/orders/${key}`,
         body: () => ({}),
@@ -81,12 +83,15 @@ export const clients: Record<string, { count: number; turn(turn: Turn): Promise<
         settledBy: [202],
       });
       const hook = (): string | undefined => history.notes.values("webhook", key)[0];
-      while (!hook() && !abandoned.aborted) await Bun.sleep(50);
+      const path = new URL(url, "http://ingress").pathname;
+      // Asking now and then ends the wait for an invocation that was lost.
+      for (let looks = 1; !hook(); looks++)
+        await (looks % 20 === 0 ? caller.send({ path, settledBy: [202] }) : Bun.sleep(50));
       // Some wait long enough to leave memory.
       if (chance.oneIn(5)) await Bun.sleep(2200);
       const receipt = crypto.randomUUID();
       await caller.send({ path: hook() ?? "", body: () => ({ receipt }) });
-      const result = await caller.send<string>({ path: new URL(url, "http://ingress").pathname });
+      const result = await caller.send<string>({ path });
       history.acknowledged.webhooks.push({ key, receipt, result });
     },
   },

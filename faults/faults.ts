@@ -100,7 +100,8 @@ const onPostgres: Fault[] = [
     part: "server",
     weight: 3,
     ms: 400,
-    async inflict({ cluster, hold }) {
+    async inflict({ cluster, member, hold }) {
+      if (!member.address) return;
       await cluster.database?.setDiskFull(true);
       await hold();
       await cluster.database?.setDiskFull(false);
@@ -130,7 +131,7 @@ const limitFiles: Fault = {
       member.pid === pid && (await Bun.$`prlimit --pid ${pid} --fsize=${bytes}:`.quiet().nothrow()).exitCode === 0;
     // Just past the end of the log, a commit is cut off part way.
     const size = statSync(join(member.dataDir, "store.db-wal"), { throwIfNoEntry: false })?.size ?? 0;
-    if (!pid || !(await limit(chance.oneIn(2) ? 0 : size + chance.between(0, 20_000)))) return;
+    if (!member.address || !(await limit(chance.oneIn(2) ? 0 : size + chance.between(0, 20_000)))) return;
     await hold();
     await limit("unlimited");
   },

@@ -43,7 +43,7 @@ const sound = () => ({
   unfinished: [],
   failed: [{ id: "d", verb: "back.doomed", error: "doomed d" }],
   instances: [{ key: "m", status: "completed", state: "closed" }],
-  counts: { a: 1, b: 0, c: 0, d: 0, echo: 1 },
+  counts: { aimed: 0, a: 1, b: 0, c: 0, d: 0, echo: 1 },
 });
 
 function violated(record) {

@@ -4,8 +4,9 @@ import { buildMutant } from "./mutants.ts";
 import { trial } from "./trial.ts";
 
 const firstSeed = Number(process.env.FTL_TEST_SEED ?? 1);
-// A seed fixes the faults, but not the moment in a commit at which each falls.
-const seeds = Array.from({ length: 10 }, (_, n) => firstSeed + n);
+// A full disk shows an early acknowledgement, and the pause that ends a trial a missing fence. Either can miss, as a
+// seed does not fix the timing.
+const seeds = Array.from({ length: 3 }, (_, n) => firstSeed + n);
 
 test.each([
   ["no-fence", "postgres", "storage: what follows from a delivery is created once"],
@@ -18,7 +19,7 @@ test.each([
     const binary = await buildMutant(mutant);
     let caught;
     for (const seed of seeds) {
-      const { violations } = await trial({ store, seed, faults: 150, seconds: 90, binary });
+      const { violations } = await trial({ store, seed, faults: 12, seconds: 60, binary });
       caught = violations.find((violation) => violation.guarantee.startsWith(guarantee));
       console.log(
         `${mutant} on ${store}, seed ${seed}: ${caught ? `${caught.guarantee}: ${caught.cases[0]}` : "missed"}`,

@@ -20,7 +20,8 @@ const lull = { everyFaults: 25, mostMs: 4000, workMs: 1200 };
 
 /**
  * Inflicts overlapping faults until there have been enough, waits until all are undone, and gives their number by kind.
- * Each kind comes once before the weights decide. None of the last few outlasts a session, which keeps a small storm short.
+ * Each kind comes once, at its full length, before the weights decide.
+ * None of the last few outlasts a session, which keeps a small storm short.
  */
 export async function storm(cluster: Cluster, history: History, options: StormOptions): Promise<Map<string, number>> {
   const kinds = faultsOf(cluster);
@@ -45,7 +46,8 @@ export async function storm(cluster: Cluster, history: History, options: StormOp
     const member = chance.pick(cluster.members);
     const part = fault.part === "server" ? fault.part : `${fault.part} of ${member.name}`;
     const mayOutlast = fault.mayOutlastSession && cluster.database && total + 30 < options.faults;
-    const ms = mayOutlast && chance.oneIn(outlastOneIn) ? outlastMs : chance.between(0, fault.ms) + 1;
+    const usualMs = unseen.length > 0 ? fault.ms : chance.between(0, fault.ms) + 1;
+    const ms = mayOutlast && chance.oneIn(outlastOneIn) ? outlastMs : usualMs;
 
     async function hold(): Promise<void> {
       total++;

@@ -11,7 +11,7 @@ export interface Job {
 //ftl:retry 2 10ms catch dropJob
 export async function work({ key, poison }: Job): Promise<string> {
   note("work", key);
-  await dawdle();
+  await dawdle(key);
   if (poison) throw new Error(`poison ${mark()}`);
   return `done ${mark()}`;
 }

@@ -20,7 +20,7 @@ export class Counter extends BaseAgent {
       const drawn = await step("draw", () => dawdle().then(mark));
       note("replay", key, `${drawn} ${crypto.randomUUID()} ${Date.now()} ${version}`);
       await callAsync(work, { key, poison: false }, { callback: answered });
-    } else if (this.id !== "echo") await dawdle();
+    } else if (this.id !== "echo") await dawdle(key);
     this.count = before + 1;
     return this.count;
   }

@@ -13,7 +13,9 @@ export function mark(): string {
   return crypto.randomUUID().slice(0, 13);
 }
 
-/** Some runs last long enough for a fault to fall inside them. */
-export function dawdle(): Promise<void> {
-  return Bun.sleep(Math.random() < 0.1 ? 400 : 5);
+/** Some runs last long enough for a fault to fall inside them, and one that a fault is aimed at always does. */
+export function dawdle(key?: string): Promise<void> {
+  if (!key?.startsWith("aimed")) return Bun.sleep(Math.random() < 0.1 ? 400 : 5);
+  note("in hand", key);
+  return Bun.sleep(1000);
 }
