@@ -1,3 +1,4 @@
+import type { Contents } from "../internal/backup/backup-file.ts";
 import type { Args } from "./command.ts";
 
 export const storeArgs = {
@@ -7,6 +8,8 @@ export const storeArgs = {
 
 export const keyReminder = "A backup lacks the cluster key (FTL_CLUSTER_KEY, or cluster.key in the data folder)";
 
-export function rowCount(tables: Record<string, number>): string {
-  return `${Object.values(tables).reduce((sum, rows) => sum + rows, 0)} rows`;
+export function contentsText({ tables, databases }: Contents): string {
+  const rows = `${Object.values(tables).reduce((sum, count) => sum + count, 0)} rows`;
+  if (databases.length === 0) return rows;
+  return `${rows} and the local database${databases.length === 1 ? "" : "s"} ${databases.join(", ")}`;
 }

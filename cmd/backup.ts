@@ -1,15 +1,14 @@
 import { existsSync } from "node:fs";
-import { saveBackup } from "../internal/backup/backup.ts";
-import { encodeBackup } from "../internal/backup/backup-file.ts";
-import { dumpStore } from "../internal/store/transfer.ts";
+import { backupOf, saveBackup } from "../internal/backup/backup.ts";
 import { BackupService } from "../schema/proto/xyz/block/ftl/v1/backup_pb.ts";
-import { keyReminder, rowCount, storeArgs } from "./backup-text.ts";
+import { contentsText, keyReminder, storeArgs } from "./backup-text.ts";
 import { type Context, command } from "./command.ts";
 import { connectNode, endpointArgs } from "./connection.ts";
 import { UsageError } from "./flags.ts";
 
 export default command({
-  description: "Write everything in the store to a file, through a node or straight from --data-dir or --database",
+  description:
+    "Write the store and the local databases to a file, through a node or straight from --data-dir or --database",
   examples: ["ftl backup shop.backup", "ftl backup shop.backup --data-dir /var/lib/ftl"],
   args: { file: { type: "positional", description: "The file to write" }, ...storeArgs, ...endpointArgs },
   async run(context) {
@@ -23,10 +22,11 @@ export default command({
       );
     }
     if (existsSync(file)) await out.confirm(`Replace ${file}?`);
-    const chunks = direct ? encodeBackup(dumpStore({ database, dataDir: dataDir ?? "" })) : fromNode(context);
-    const tables = await out.progress("Backing up", () => saveBackup(file, chunks));
-    out.done(`Wrote ${rowCount(tables)} to ${file}`, { file, tables });
+    const chunks = direct ? backupOf({ database, dataDir: dataDir ?? "" }) : fromNode(context);
+    const contents = await out.progress("Backing up", () => saveBackup(file, chunks));
+    out.done(`Wrote ${contentsText(contents)} to ${file}`, { file, ...contents });
     out.note(`${keyReminder}: keep a copy of it, or stored secrets cannot be read`);
+    out.note("It also lacks any module's database that is on a server: save those with pg_dump");
   },
 });
 

@@ -1,7 +1,7 @@
 import { join } from "node:path";
 import { restoreBackup } from "../internal/backup/backup.ts";
 import { findProjectRoot } from "../internal/project/project.ts";
-import { keyReminder, rowCount, storeArgs } from "./backup-text.ts";
+import { contentsText, keyReminder, storeArgs } from "./backup-text.ts";
 import { command } from "./command.ts";
 
 export default command({
@@ -10,8 +10,17 @@ export default command({
   args: { file: { type: "positional", description: "A file from ftl backup" }, ...storeArgs },
   async run({ args: { file, database, ...args }, out }) {
     const dataDir = args.dataDir ?? join(findProjectRoot(process.cwd()) ?? ".", ".ftl/data");
-    const tables = await out.progress("Restoring", () => restoreBackup(file, { database, dataDir }));
-    out.done(`Restored ${rowCount(tables)} to ${database === undefined ? dataDir : "the database"}`, { file, tables });
+    const found = await out.progress("Restoring", () => restoreBackup(file, { database, dataDir }));
+    const leftOut = database === undefined ? [] : found.databases;
+    const restored = database === undefined ? found : { ...found, databases: [] };
+    const target = database === undefined ? dataDir : "the database";
+    out.done(`Restored ${contentsText(restored)} to ${target}`, { file, ...restored, leftOut });
+    for (const key of leftOut) {
+      out.warn(
+        `the local database ${key} was left out: nodes on PostgreSQL need it on a server\n` +
+          `  restore with --data-dir DIR too, and copy each table out: ftl db shell ${key} --data-dir DIR -c 'copy TABLE to stdout'`,
+      );
+    }
     out.note(`${keyReminder}: start the nodes with the old one`);
   },
 });

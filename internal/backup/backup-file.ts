@@ -4,6 +4,7 @@ import { createGunzip, createGzip } from "node:zlib";
 import { Failure, messageOf, systemCode } from "../base/failure.ts";
 import { lineBatches } from "../base/lines.ts";
 import { type Rows, type Table, tables } from "../store/tables.ts";
+import { databaseFiles, isDatabaseFiles, readFileRow } from "./database-files.ts";
 
 // A backup is gzipped lines of JSON: a header, then for each table a heading and one array a row, and last the
 // SHA-256 of all the lines before. New tables and columns keep the version; one that is unknown is refused.
@@ -34,11 +35,23 @@ export async function* readBackup(path: string): AsyncGenerator<Rows> {
   }
 }
 
-/** Reads the whole file, and returns how many rows each table has. */
-export async function checkBackup(path: string): Promise<Record<string, number>> {
-  const counts: Record<string, number> = {};
-  for await (const { table, rows } of readBackup(path)) counts[table.name] = (counts[table.name] ?? 0) + rows.length;
-  return counts;
+export interface Contents {
+  /** How many rows each of the store's tables has. */
+  tables: Record<string, number>;
+  /** The keys of the local databases. */
+  databases: string[];
+}
+
+/** Reads the whole file. */
+export async function checkBackup(path: string): Promise<Contents> {
+  const counts: Contents["tables"] = {};
+  const databases = new Set<string>();
+  for await (const batch of readBackup(path)) {
+    const { table, rows } = batch;
+    if (!isDatabaseFiles(batch)) counts[table.name] = (counts[table.name] ?? 0) + rows.length;
+    else for (const row of rows) databases.add(readFileRow(row).key);
+  }
+  return { tables: counts, databases: [...databases] };
 }
 
 async function* textOf(source: AsyncIterable<Rows>): AsyncGenerator<string> {
@@ -91,7 +104,7 @@ function checkHeader(header: Control, path: string): void {
 /** The table with the file's columns, in the file's order. Only names that we know go on into SQL. */
 function tableOf({ table: name, columns }: Control, path: string): Table {
   if (!Array.isArray(columns)) throw damaged(path, "it has a line that is no table's");
-  const table = tables.find((known) => known.name === name);
+  const table = [...tables, databaseFiles].find((known) => known.name === name);
   if (!table) throw tooNew(path, `the table ${JSON.stringify(name)}`);
   const known = Object.entries(table.columns);
   const entries = columns.map((column) => {

@@ -1,15 +1,15 @@
 import { Database } from "bun:sqlite";
 import { describe, expect, test } from "bun:test";
-import { readdirSync, readFileSync, statSync, writeFileSync } from "node:fs";
+import { existsSync, mkdirSync, readdirSync, readFileSync, statSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { startEngine } from "../../fixtures/support/engine.ts";
-import { tempDir } from "../../fixtures/support/files.ts";
+import { tempDir, writeFiles } from "../../fixtures/support/files.ts";
 import { query } from "../../fixtures/support/postgres.ts";
 import { storeAt, storeKinds, storePlace } from "../../fixtures/support/stores.ts";
 import { tables } from "../store/tables.ts";
 import { dumpStore, loadStore } from "../store/transfer.ts";
-import { restoreBackup, saveBackup } from "./backup.ts";
-import { encodeBackup, readBackup } from "./backup-file.ts";
+import { backupOf, restoreBackup, saveBackup } from "./backup.ts";
+import { readBackup } from "./backup-file.ts";
 
 const schema = "module a { topic t Any subscription s a.t }";
 const odd = `é😀 "quoted" \\N \\. \n\r\t\x01\x02\u2028`;
@@ -17,12 +17,12 @@ const allBytes = Uint8Array.from({ length: 256 }, (_, byte) => byte);
 
 async function backUp(place) {
   const file = join(tempDir(), "backup");
-  await saveBackup(file, encodeBackup(dumpStore(place)));
+  await saveBackup(file, backupOf(place));
   return file;
 }
 
 /** A store with something in every area, which is still open. */
-async function filled(kind) {
+async function filled(kind, count) {
   const place = await storePlace(kind);
   const store = await storeAt(place);
   await store.deployments.putArtefacts([{ digest: "d", bytes: allBytes }]);
@@ -32,7 +32,7 @@ async function filled(kind) {
   }
   await store.records.write("s", { put: [{ key: odd, value: "" }] });
   const engine = await startEngine(store, schema);
-  const events = [odd, "x".repeat(2_000_000), ...Array.from({ length: 2500 }, (_, n) => n)];
+  const events = [odd, "x".repeat(2_000_000), ...Array.from({ length: count }, (_, n) => n)];
   await Promise.all(events.map((event) => engine.publish("a.t", event)));
   return { place, store, engine, events };
 }
@@ -46,7 +46,7 @@ const contents = async ({ deployments, records }) => [
 ];
 
 test("moves everything from SQLite to PostgreSQL and back", async () => {
-  const { place, store, events } = await filled("sqlite");
+  const { place, store, events } = await filled("sqlite", 2100);
   const [postgres, sqlite] = [await storePlace("postgres"), await storePlace("sqlite")];
   await restoreBackup(await backUp(place), postgres);
   await restoreBackup(await backUp(postgres), sqlite);
@@ -60,7 +60,7 @@ test("moves everything from SQLite to PostgreSQL and back", async () => {
 
 describe.each(storeKinds)("on %s", (kind) => {
   test("reads one moment while the store is written to, and restores only into an empty store", async () => {
-    const { place, engine, events } = await filled(kind);
+    const { place, engine, events } = await filled(kind, 3);
     let messages = 0;
     for await (const { table, rows } of dumpStore(place)) {
       await engine.publish("a.t", "later");
@@ -83,9 +83,7 @@ describe.each(storeKinds)("on %s", (kind) => {
   test("backs up every column but those of sessions, and refuses a place with no store", async () => {
     const place = await storePlace(kind);
     const dir = tempDir();
-    await expect(saveBackup(join(dir, "backup"), encodeBackup(dumpStore(place)))).rejects.toThrow(
-      /no store in|nothing of FTL's/,
-    );
+    await expect(saveBackup(join(dir, "backup"), backupOf(place))).rejects.toThrow(/no store in|nothing of FTL's/);
     expect([readdirSync(dir), readdirSync(place.dataDir)]).toEqual([[], []]);
 
     await storeAt(place);
@@ -137,4 +135,52 @@ test("refuses a file that is changed, cut short, foreign or newer, and writes no
   }
   await expect(restoreBackup(`${file}.missing`, target)).rejects.toThrow("cannot read");
   expect(readdirSync(target.dataDir)).toEqual([]);
+});
+
+describe("local databases", () => {
+  const large = crypto.getRandomValues(new Uint8Array(2 ** 20 + 1));
+  const files = { "format.json": "{}", "pg19/base/1": large, "pg19/empty": "" };
+  const folderOf = ({ dataDir }) => join(dataDir, "databases/a.main");
+
+  async function backedUp() {
+    const place = await storePlace("sqlite");
+    await storeAt(place);
+    writeFiles(folderOf(place), { ...files, "pg19.new/half": "" });
+    mkdirSync(join(folderOf(place), "pg19/bare"));
+    return backUp(place);
+  }
+
+  test("are restored beside a SQLite store, but never over one that is there", async () => {
+    const [file, target, taken] = [await backedUp(), await storePlace("sqlite"), await storePlace("sqlite")];
+    expect((await restoreBackup(file, target)).databases).toEqual(["a.main"]);
+    expect(readdirSync(folderOf(target), { recursive: true }).sort()).toEqual(
+      [...Object.keys(files), "pg19", "pg19/base", "pg19/bare"].sort(),
+    );
+    expect(large.toHex() === readFileSync(join(folderOf(target), "pg19/base/1"), "hex")).toBe(true);
+
+    writeFiles(folderOf(taken), { mine: "" });
+    await expect(restoreBackup(file, taken)).rejects.toThrow("a.main exists, and the backup has that database too");
+    expect(readdirSync(folderOf(taken))).toEqual(["mine"]);
+  });
+
+  const fileOf = (row) => {
+    const text = `{"format":"ftl-backup","version":1}\n{"table":"database_files","columns":["database","path","content"]}\n${row}\n`;
+    const sha256 = Bun.CryptoHasher.hash("sha256", text, "hex");
+    return join(tempDir({ backup: Bun.gzipSync(`${text}${JSON.stringify({ sha256 })}\n`) }), "backup");
+  };
+
+  test("are read as the first release wrote them", async () => {
+    const target = await storePlace("sqlite");
+    await restoreBackup(fileOf('["a.main","format.json","7b7d"]'), target);
+    expect(readFileSync(join(folderOf(target), "format.json"), "utf8")).toBe("{}");
+  });
+
+  test.each(['["a.main","../../x","00"]', '["..","x","00"]', '["a.main","/x",null]'])(
+    "stay in their folder: %s",
+    async (row) => {
+      const dataDir = join(tempDir(), "data");
+      await expect(restoreBackup(fileOf(row), { dataDir })).rejects.toThrow("has no proper place");
+      expect(existsSync(dataDir)).toBe(false);
+    },
+  );
 });

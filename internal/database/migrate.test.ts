@@ -56,6 +56,18 @@ test("a failed migration is named with its line, leaves nothing behind, and can 
   expect(await run(url, { ...first, "2_b.sql": "create table b (n int)" })).toEqual(["2_b.sql"]);
 });
 
+test("a migration waits 10 seconds for a table's lock, unless it says otherwise", async () => {
+  const url = await freshDatabase();
+  const files = { "1_a.sql": "create table a as select current_setting('lock_timeout') as wait" };
+  await run(url, files);
+  await using reader = await connectTo({ key: "shop.main", url });
+  await reader`begin`;
+  expect(await reader`select wait from a`.values()).toEqual([["10s"]]);
+  const impatient = { ...files, "2_b.sql": "set lock_timeout = '1ms'; drop table a" };
+  await expect(run(url, impatient)).rejects.toThrow(/2_b.sql: the migration failed.*lock timeout/);
+  await reader`rollback`;
+});
+
 test("a URL that is not one is not shown", async () => {
   const error = await run("mysql://root:hunter2@db/shop", first).catch((failure) => failure);
   expect(error.message).toBe("cannot open the database shop.main: the database URL is not a PostgreSQL URL");

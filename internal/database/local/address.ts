@@ -10,8 +10,12 @@ const addressFile = "address";
 const port = 5432;
 
 /** Where local databases are kept, under a node's data folder. */
+export function databasesFolder(dataDir: string): string {
+  return join(dataDir, "databases");
+}
+
 export function localFolder(dataDir: string, key: string): string {
-  return join(dataDir, "databases", key);
+  return join(databasesFolder(dataDir), key);
 }
 
 export function socketPath(address: string): string {

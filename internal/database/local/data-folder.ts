@@ -6,6 +6,7 @@ import { Failure } from "../../base/failure.ts";
 import { replaceFile } from "../../base/write-file.ts";
 import { emptyImage } from "./image.ts";
 
+const formatFile = "format.json";
 const formatVersion = 1;
 /**
  * The major version of PGlite's PostgreSQL, whose files no other can read. It names their folder, so that the release
@@ -60,17 +61,24 @@ function readFormat(dir: string, key: string): v.InferOutput<typeof formatShape>
   return parsed.output;
 }
 
-function formatPath(dir: string): string {
-  return join(dir, "format.json");
+/** Whether a name in a database's folder is part of its data, and not of the process that serves it. */
+export function isStored(name: string): boolean {
+  return name === formatFile || /^pg\d+$/.test(name);
 }
 
-async function syncTree(dir: string): Promise<void> {
+export function formatPath(dir: string): string {
+  return join(dir, formatFile);
+}
+
+export async function syncTree(dir: string): Promise<void> {
   const paths = [...(await readdir(dir, { recursive: true })), "."];
   const syncRest = async (): Promise<void> => {
-    for (let path = paths.pop(); path !== undefined; path = paths.pop()) {
-      await using file = await open(join(dir, path));
-      await file.sync();
-    }
+    for (let path = paths.pop(); path !== undefined; path = paths.pop()) await syncPath(join(dir, path));
   };
   await Promise.all(Array.from({ length: 16 }, syncRest));
+}
+
+export async function syncPath(path: string): Promise<void> {
+  await using file = await open(path);
+  await file.sync();
 }

@@ -34,6 +34,10 @@ export class Engine {
     });
   }
 
+  get running(): boolean {
+    return this.#cause === undefined;
+  }
+
   /** One exchange at a time, after `started`. */
   async exchange(messages: Uint8Array): Promise<Buffer> {
     if (this.#cause !== undefined) throw new Error(this.#cause);

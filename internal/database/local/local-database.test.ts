@@ -5,6 +5,7 @@ import { Readable } from "node:stream";
 import { pipeline } from "node:stream/promises";
 import postgres from "postgres";
 import { afterRun, afterTest } from "../../../fixtures/support/cleanup.ts";
+import { fakeTime, isPending } from "../../../fixtures/support/fake-time.ts";
 import { tempDir } from "../../../fixtures/support/files.ts";
 import { until } from "../../../fixtures/support/wait.ts";
 import { servedUrl } from "./address.ts";
@@ -13,7 +14,7 @@ import { LocalDatabase } from "./local-database.ts";
 
 const dir = tempDir();
 const warnings = [];
-const options = { key: "bank.main", dir, patienceMs: 1500, warn: (text) => warnings.push(text) };
+const options = { key: "bank.main", dir, warn: (text) => warnings.push(text) };
 const database = await LocalDatabase.open(options);
 afterRun(() => database.stop());
 
@@ -74,10 +75,17 @@ test("a client that dies loses its transaction and its prepared statements, and 
   ).toHaveLength(0);
 });
 
-test("a transaction that waits for a query outside itself is ended, and told why", async () => {
-  const sql = client();
-  const error = await failureOf(sql.begin(() => sql`select 1`));
-  expect(error.message).toContain("query only through the client that begin() passes");
+test("a transaction that waits for a query outside itself is ended after 10 seconds, and told why", async () => {
+  const [sql, other] = [client(), client()];
+  await Promise.all([sql`select 1`, other`select 1`]);
+  const time = fakeTime();
+  const ended = failureOf(sql.begin(async () => await other`select 1`));
+  await time.until(time.hasTimer);
+  await time.pass(9_999);
+  expect(isPending(ended)).toBe(true);
+  await time.pass(1);
+  expect((await ended).message).toContain("query only through the client that begin() passes");
+  time.end();
   expect(warnings.pop()).toContain("a transaction was rolled back");
   expect(await sql`select 2`.values()).toEqual([[2]]);
 });
@@ -109,15 +117,41 @@ test("cursors, COPY, notifications, extensions and large values work", async () 
   expect(await sql`select 'A'::citext = 'a', length(${"é".repeat(2 ** 20)}::text)`.values()).toEqual([[true, 2 ** 20]]);
 });
 
-test("an endless query is ended by cancelling it, and what was committed is still there", async () => {
-  const sql = client({ max: 1, cancel_timeout: 0 });
+test("an endless query is ended by cancelling it, and the other clients go on with what was committed", async () => {
+  const [sql, idle, waiting] = [1, 2, 3].map(() => client({ max: 1, cancel_timeout: 0 }));
   await sql`create table kept as select 42 as answer`;
+  const prepared = (other) => other`select answer from kept where answer > ${0}`.values();
+  const statements = () => waiting`select from pg_prepared_statements where statement like '%from kept where%'`;
+  await Promise.all([prepared(idle), prepared(waiting)]);
+  const before = (await statements()).length;
   const endless = sql`do $$ begin loop end loop; end $$`.simple().execute();
   const ended = failureOf(endless);
   await until(() => endless.active);
   await endless.cancel();
+  const queued = Promise.all([prepared(waiting), waiting`insert into kept values (${-1}) returning answer`.values()]);
   expect((await ended).message).toContain("a query was cancelled");
-  expect(await client()`select answer from kept`.values()).toEqual([[42]]);
+  expect([...(await queued), await prepared(idle)]).toEqual([[[42]], [[-1]], [[42]]]);
+  expect(await statements()).toHaveLength(before);
+  expect(await sql`select answer from kept order by 1`.values()).toEqual([[-1], [42]]);
+});
+
+test("a query whose client has gone runs on for 10 seconds", async () => {
+  const [leaving, other] = [client({ max: 1 }), client({ max: 1 })];
+  await Promise.all([leaving`select 1`, other`select 1`]);
+  const endless = leaving`do $$ begin loop end loop; end $$`.simple().execute();
+  void failureOf(endless);
+  await until(() => endless.active);
+  const time = fakeTime();
+  await leaving.end({ timeout: 0 });
+  const waiting = other`select 2`.values().execute();
+  await time.until(time.hasTimer);
+  warnings.length = 0;
+  await time.pass(9_999);
+  expect(warnings).toEqual([]);
+  await time.pass(1);
+  time.end();
+  expect(await waiting).toEqual([[2]]);
+  expect(warnings).toEqual(["the local database restarts: a query ran on after its client had gone"]);
 });
 
 test("a query that overflows the stack fails instead of hanging", async () => {

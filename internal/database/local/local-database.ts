@@ -54,7 +54,7 @@ export class LocalDatabase {
   #stopped = false;
 
   static async open(options: LocalOptions): Promise<LocalDatabase> {
-    const database = new LocalDatabase({ ...options, dir: resolve(options.dir) }, await lock(options));
+    const database = new LocalDatabase({ ...options, dir: resolve(options.dir) }, await lockDatabase(options));
     await once(database.#server, "listening").catch(async (error) => {
       await database.stop();
       throw error;
@@ -94,19 +94,26 @@ export class LocalDatabase {
 
   async #admit(session: Session, command: string | undefined): Promise<Record<string, string>> {
     if (command !== undefined) this.#commands.add(session);
-    await this.#inTurn(async () => {
+    await this.#seat(session, { erase: command === "reset" });
+    return serverParameters;
+  }
+
+  /** Gives a session to the engine, which is started if need be. */
+  #seat(session: Session, { erase = false } = {}): Promise<void> {
+    return this.#inTurn(async () => {
       if (this.#stopped || session.closed) return;
-      if (command === "reset") {
+      if (erase) {
         await this.#stopEngine();
         await eraseData(this.#options.dir);
       }
       this.#running ??= await this.#startEngine();
-      if (!session.closed) this.#sessions.set(session, this.#running);
+      if (session.closed) return;
+      this.#sessions.set(session, this.#running);
+      this.#running.turns.adopt(session);
     }).catch((error) => {
       const hint = error instanceof Failure && error.hint ? `; ${error.hint}` : "";
       session.end({ code: "58000", message: messageOf(error) + hint });
     });
-    return serverParameters;
   }
 
   #closed(session: Session): void {
@@ -122,17 +129,22 @@ export class LocalDatabase {
       throw new Failure(`${dir} does not open: ${messageOf(error)}`, `to start again empty: ftl db reset ${key}`);
     });
     const running = { engine, turns: new Turns(engine, { patienceMs, warn }) };
-    void engine.ended.then((cause) => {
-      const message = `the local database restarts: ${cause}`;
-      if (this.#running === running) {
-        this.#running = undefined;
-        warn(message);
-      }
-      // Their transactions and prepared statements are gone.
-      for (const [session, admitted] of this.#sessions)
-        if (admitted === running) session.end({ code: "57P01", message });
-    });
+    void engine.ended.then((cause) => this.#engineEnded(running, cause));
     return running;
+  }
+
+  /** Only one client can have been in a statement or a transaction. The others go on in a new engine. */
+  #engineEnded(ended: Running, cause: string): void {
+    const message = `the local database restarts: ${cause}`;
+    const crashed = this.#running === ended;
+    if (crashed) {
+      this.#running = undefined;
+      this.#options.warn(message);
+    }
+    for (const session of [...this.#sessions.keys()].filter((session) => this.#sessions.get(session) === ended)) {
+      if (crashed && !ended.turns.hasState(session)) void this.#seat(session);
+      else session.end({ code: "57P01", message });
+    }
   }
 
   async #stopEngine(): Promise<void> {
@@ -149,7 +161,7 @@ export class LocalDatabase {
 }
 
 /** Each attempt waits a little: `ftl db shell` lets go when it sees that a node has started. */
-async function lock({ dir, key }: LocalOptions): Promise<{ close(): void }> {
+export async function lockDatabase({ dir, key }: Pick<LocalOptions, "dir" | "key">): Promise<{ close(): void }> {
   for (let attempt = 1; ; attempt++) {
     try {
       return lockFolder(dir);

@@ -18,20 +18,24 @@ export interface Batch {
   bytes: Buffer;
   /** Its client has already been told to send the rows of a `COPY`. */
   copying: boolean;
+  /** The statements that it prepares, each with its message, and those that it closes. */
+  statements: [name: string, parse: Buffer | undefined][];
 }
 
 /** One client's connection: cuts what it sends into batches that can run in a session that it shares with others. */
 export class Session {
   readonly id: number;
-  readonly batches: Batch[] = [];
   closed = false;
+  readonly #batches: Batch[] = [];
   readonly #socket: Socket;
   readonly #listener: SessionListener;
-  readonly #statements = new Set<string>();
+  /** As of the last batch that was taken. */
+  readonly #statements = new Map<string, Buffer>();
   #started = false;
   #received: Buffer[] = [];
   #missing = 0;
   #pending: Buffer[] = [];
+  #pendingStatements: Batch["statements"] = [];
   #copying = false;
 
   constructor(id: number, socket: Socket, listener: SessionListener) {
@@ -43,6 +47,19 @@ export class Session {
     socket.on("close", () => this.end());
   }
 
+  get waiting(): boolean {
+    return this.#batches.length > 0;
+  }
+
+  nextBatch(): Batch | undefined {
+    const batch = this.#batches.shift();
+    for (const [name, parse] of batch?.statements ?? []) {
+      if (parse) this.#statements.set(name, parse);
+      else this.#statements.delete(name);
+    }
+    return batch;
+  }
+
   write(bytes: Uint8Array): void {
     if (!this.closed) this.#socket.write(bytes);
   }
@@ -51,14 +68,19 @@ export class Session {
     if (this.closed) return;
     if (error) this.write(fatalError(error.code, error.message));
     this.closed = true;
-    this.batches.length = 0;
+    this.#batches.length = 0;
     this.#socket.end();
     this.#listener.closed(this);
   }
 
   /** The messages that free its prepared statements. */
   farewell(): Buffer[] {
-    return [...this.#statements].map((name) => message("C", `S${name}\0`));
+    return [...this.#statements.keys()].map((name) => message("C", `S${name}\0`));
+  }
+
+  /** The messages that prepare its statements again. One that no longer parses does not stop the rest. */
+  preparations(): Buffer[] {
+    return [...this.#statements.values()].flatMap((parse) => [parse, message("S")]);
   }
 
   #receive(chunk: Buffer): void {
@@ -116,7 +138,8 @@ export class Session {
     } else if ((this.#copying ? "cf" : "QSHF").includes(type)) {
       // Any other COPY fails on this instead of waiting, and everything else ignores it.
       if (type === "Q") this.#pending.push(message("f", "a local database takes COPY FROM STDIN only by itself\0"));
-      this.batches.push({ bytes: Buffer.concat(this.#pending), copying: this.#copying });
+      const statements = this.#pendingStatements.splice(0);
+      this.#batches.push({ bytes: Buffer.concat(this.#pending), copying: this.#copying, statements });
       this.#pending = [];
       this.#copying = false;
       this.#listener.ready(this);
@@ -130,8 +153,8 @@ export class Session {
     const type = typeOf(bytes);
     const prefix = `${this.id}_`;
     const name = (): string => prefix + bytes.toString("utf8", at, bytes.indexOf(0, at));
-    if (type === "P") this.#statements.add(name());
-    if (type === "C") this.#statements.delete(name());
-    return message(type, bytes.subarray(5, at), prefix, bytes.subarray(at));
+    const renamed = message(type, bytes.subarray(5, at), prefix, bytes.subarray(at));
+    if (type === "P" || type === "C") this.#pendingStatements.push([name(), type === "P" ? renamed : undefined]);
+    return renamed;
   }
 }

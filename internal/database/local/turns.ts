@@ -24,6 +24,8 @@ export class Turns {
   readonly #listeners = new Set<Session>();
   /** Those that have closed, and whose prepared statements are still there. */
   readonly #departed: Session[] = [];
+  /** Those whose statements were prepared in an engine that has ended. */
+  readonly #unprepared = new WeakSet<Session>();
   #holder: Session | undefined;
   /** The last to have changed a setting. */
   #setter: Session | undefined;
@@ -40,6 +42,17 @@ export class Turns {
   /** The client whose statement or transaction is under way. */
   get holder(): Session | undefined {
     return this.#holder;
+  }
+
+  /** Whether the end of the engine takes something from this client that another engine cannot give back. */
+  hasState(session: Session): boolean {
+    return session === this.#holder || this.#listeners.has(session);
+  }
+
+  /** Takes on a client, which may come from an engine that has ended. */
+  adopt(session: Session): void {
+    if (session.preparations().length > 0) this.#unprepared.add(session);
+    if (session.waiting) this.ready(session);
   }
 
   ready(session: Session): void {
@@ -83,6 +96,8 @@ export class Turns {
   }
 
   #next(): (() => Promise<unknown>) | undefined {
+    // Those in line keep their batches for the next engine.
+    if (!this.#engine.running) return undefined;
     const holder = this.#holder;
     if (holder?.closed) {
       this.#holder = undefined;
@@ -103,10 +118,15 @@ export class Turns {
       this.#checkpointedAt = performance.now();
       return () => this.#engine.exchange(query("checkpoint"));
     }
-    const batch = session.batches.shift();
+    if (this.#unprepared.delete(session)) {
+      // It holds the turn until its batch has run, so a statement that ends the engine is not tried for ever.
+      this.#holder = session;
+      return () => this.#engine.exchange(Buffer.concat([...session.preparations(), message("S")]));
+    }
+    const batch = session.nextBatch();
     // To the back of the line, if it has more.
     this.#line.delete(session);
-    if (session.batches.length > 0) this.#line.add(session);
+    if (session.waiting) this.#line.add(session);
     return batch && (() => this.#run(session, batch));
   }
 
