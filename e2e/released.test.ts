@@ -2,11 +2,15 @@ import { describe, expect, test } from "bun:test";
 import { cpSync, readdirSync, readFileSync } from "node:fs";
 import { join } from "node:path";
 import { repoRoot, user } from "../fixtures/support/binary.ts";
+import { afterTest } from "../fixtures/support/cleanup.ts";
 import { startServer, useRemote } from "../fixtures/support/cluster.ts";
 import { tempDir } from "../fixtures/support/files.ts";
 import { freshDatabase, query } from "../fixtures/support/postgres.ts";
 import { realmClient } from "../fixtures/support/realms.ts";
 import { until } from "../fixtures/support/wait.ts";
+import { localFolder } from "../internal/database/local/address.ts";
+import { LocalDatabase } from "../internal/database/local/local-database.ts";
+import { connectTo } from "../internal/database/migrate.ts";
 
 const released = join(repoRoot, "fixtures/released");
 
@@ -36,6 +40,22 @@ describe.each(readdirSync(released).filter((name) => /^\d/.test(name)))("what re
     await owner.ok(["integrity", "verify", at("build"), "--public-key", at("signing.pub")]);
     await owner.ok(["secret", "set", "books.main-dsn"], { stdin: await databaseFrom("books.sql") });
     expect(await owner.json(["db", "migrate"])).toEqual({ migrations: [] });
+  });
+
+  test("its local database opens, with its rows, its index and its history", async () => {
+    const dataDir = tempDir();
+    await new Bun.Archive(Bun.zstdDecompressSync(readFileSync(at("databases.tar.zst")))).extract(dataDir);
+    const dir = localFolder(dataDir, "books.main");
+    const database = await LocalDatabase.open({ key: "books.main", dir, warn() {} });
+    afterTest(() => database.stop());
+    await using sql = await connectTo({ key: "books.main", url: database.url, local: true });
+    await sql`insert into titles values ('Émile'), ('Walden') on conflict do nothing`;
+    expect(await sql`select title from titles order by length(title)`.values()).toEqual([
+      ["Emma"],
+      ["Émile"],
+      ["Walden"],
+    ]);
+    expect(await sql`select name from ftl_db_migrations`.values()).toEqual([["0001_titles.sql"]]);
   });
 
   const stores = {
