@@ -1,4 +1,5 @@
 import { Failure } from "../internal/base/failure.ts";
+import { readTime } from "../schema/codec/scalars.ts";
 import { parseRef, type Ref } from "../schema/model.ts";
 import { type CallError, VerbService } from "../schema/proto/xyz/block/ftl/v1/verb_pb.ts";
 import { command } from "./command.ts";
@@ -25,6 +26,7 @@ export default command({
     async: { type: "boolean", description: "Store the call to be made in the background, and print its id" },
     callback: { type: "string", value: "MODULE.VERB", description: "With --async, a sink that receives the outcome" },
     delay: { type: "string", value: "DURATION", description: "With --async, how long to wait first" },
+    at: { type: "string", value: "TIME", description: "With --async, when to make it: 2030-01-31T09:00:00Z" },
     idempotencyKey: {
       type: "string",
       value: "KEY",
@@ -34,8 +36,8 @@ export default command({
   },
   async run(context) {
     const { args, out } = context;
-    if (!args.async && (args.callback ?? args.delay ?? args.idempotencyKey) !== undefined) {
-      throw new UsageError("--callback, --delay and --idempotency-key work only with --async");
+    if (!args.async && (args.callback ?? args.delay ?? args.at ?? args.idempotencyKey) !== undefined) {
+      throw new UsageError("--callback, --delay, --at and --idempotency-key work only with --async");
     }
     const verb = verbRef(args.verb);
     const callback = args.callback === undefined ? undefined : verbRef(args.callback);
@@ -48,13 +50,12 @@ export default command({
       return new Failure([...`${code}: ${message}`.split("\n"), ...framesOf(stack, message)].map(printable).join("\n"));
     };
     if (args.async) {
-      const delayMs = args.delay === undefined ? undefined : BigInt(durationFlag("--delay", args.delay));
       const { id, error } = await client.asyncCall({
         metadata,
         verb,
         body,
         callback,
-        delayMs,
+        delayMs: delayOf(args),
         idempotencyKey: args.idempotencyKey,
       });
       if (error) throw failure(error);
@@ -68,6 +69,16 @@ export default command({
     out.print(indentJson(new TextDecoder().decode(response.value)));
   },
 });
+
+function delayOf({ delay, at }: { delay: string | undefined; at: string | undefined }): bigint | undefined {
+  if (at === undefined) return delay === undefined ? undefined : BigInt(durationFlag("--delay", delay));
+  if (delay !== undefined) throw new UsageError("--delay and --at cannot both be given");
+  try {
+    return BigInt(Math.max(0, readTime(at).getTime() - Date.now()));
+  } catch {
+    throw new UsageError(`--at is "${at}"`, "write a time with its zone, such as 2030-01-31T09:00:00Z");
+  }
+}
 
 export function headerPair(text: string): { key: string; value: string } {
   const colon = text.indexOf(":");

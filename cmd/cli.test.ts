@@ -2,8 +2,6 @@ import { expect, test } from "bun:test";
 import { user } from "../fixtures/support/binary.ts";
 import { tempDir } from "../fixtures/support/files.ts";
 import { version } from "../package.json";
-import { globalArgs } from "./command.ts";
-import { commands } from "./commands.ts";
 import { parseFlags } from "./flags.ts";
 
 const args = {
@@ -41,16 +39,6 @@ test.each([
   expect(() => parseFlags(argv, args, {})).toThrow(message);
 });
 
-test("no command hides a flag that every command has", async () => {
-  const taken = Object.entries(globalArgs).flatMap(([name, { short }]) => [name, short ?? name]);
-  const clashes = async (entry) => {
-    if (typeof entry !== "function") return (await Promise.all(Object.values(entry.commands).map(clashes))).flat();
-    const own = Object.entries((await entry()).default.args ?? {});
-    return own.filter(([name, { short }]) => taken.includes(name) || taken.includes(short));
-  };
-  expect(await clashes(commands)).toEqual([]);
-});
-
 test("prints its version and help on stdout", async () => {
   const anyone = user(tempDir());
   expect(await anyone.ok(["--version"])).toBe(`ftl ${version}\n`);
@@ -68,6 +56,7 @@ test("exits 2 with a suggestion for an unknown command or flag, and 1 with no st
     code: 2,
     stderr: expect.stringContaining("did you mean --recreate?"),
   });
+  expect((await anyone.run(["--endpoint", "localhost:1", "ps"])).stderr).toContain("flags go after its name");
   expect(await anyone.run(["dev"])).toEqual({
     code: 1,
     stdout: "",

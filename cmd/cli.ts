@@ -1,7 +1,7 @@
 import { Failure, messageOf } from "../internal/base/failure.ts";
-import { didYouMean } from "../schema/suggest.ts";
 import { type Arg, type Context, type Entry, type Group, globalArgs } from "./command.ts";
 import { kebab, parseFlags, UsageError } from "./flags.ts";
+import { guessCommand } from "./guesses.ts";
 import { Output } from "./output.ts";
 import { openProject } from "./project-context.ts";
 
@@ -46,8 +46,9 @@ function findCommand(root: Group, argv: string[]): { entry: Entry; path: string;
     }
     const next: Entry | undefined = Object.hasOwn(entry.commands, word) ? entry.commands[word] : undefined;
     if (!next) {
-      const hint = didYouMean(word, Object.keys(entry.commands)) ?? `${path} --help lists the commands`;
-      throw new UsageError(`unknown command ${path} ${word}`, hint);
+      const early = rest.find((flag) => /^-[^=]*$/.test(flag) && !globalFlag(flag));
+      if (early) throw new UsageError(`unknown flag ${early}`, "a command's own flags go after its name");
+      throw new UsageError(`unknown command ${path} ${word}`, guessCommand(path, entry, word));
     }
     entry = next;
     path += ` ${word}`;

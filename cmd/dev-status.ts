@@ -1,7 +1,7 @@
 import type { Log } from "../internal/base/log.ts";
 import type { BuildState } from "../internal/console/build-state.ts";
-import type { DeployResult } from "../internal/controller/deployer.ts";
 import { modulesOf } from "../internal/controller/fleet.ts";
+import type { DevOptions } from "../internal/node/dev-loop.ts";
 import type { Node } from "../internal/node/node.ts";
 import { routesOf } from "../schema/http/routes.ts";
 import { declsOf, type Module } from "../schema/model.ts";
@@ -15,7 +15,7 @@ export interface DevStatus {
   /** Keeps the status below whatever is logged. */
   wrapLog(log: Log): Log;
   /** What the dev loop should report to. */
-  follow(node: Node, log: Log): { onDeployed(result: DeployResult): void; onBuildState(state: BuildState): void };
+  follow(node: Node, log: Log): Pick<DevOptions, "onDeployed" | "onBuildState">;
 }
 
 /** In a terminal, a few lines that stay at the bottom and are kept current. Elsewhere, plain lines in the log. */
@@ -29,8 +29,8 @@ export function devStatus(out: Output): DevStatus {
       if (footer) setInterval(refresh, refreshMs).unref();
       const announce = announcer(node, log, { routes: !footer });
       return {
-        onDeployed(result) {
-          announce(result);
+        onDeployed(result, broken) {
+          announce(result, broken);
           refresh();
         },
         onBuildState(state) {
@@ -82,9 +82,9 @@ function sortedModules(node: Node): Module[] {
 }
 
 /** Tells the developer what is served: everything at first, and then what each deploy changes. */
-function announcer(node: Node, log: Log, show: { routes: boolean }): (result: DeployResult) => void {
+function announcer(node: Node, log: Log, show: { routes: boolean }): DevOptions["onDeployed"] {
   let announced: string[] | undefined;
-  return ({ started, removed }) => {
+  return ({ started, removed }, broken) => {
     const modules = sortedModules(node);
     const routes = show.routes ? routeLines(modules, node.ingress) : [];
     const lines = announced
@@ -95,14 +95,14 @@ function announcer(node: Node, log: Log, show: { routes: boolean }): (result: De
           ),
           ...routes.filter((route) => !announced?.includes(route)),
         ]
-      : [serving(modules), ...routes, ...(show.routes ? firstStep(modules, node.ingress) : [])];
+      : [serving(modules, broken.length > 0), ...routes, ...(show.routes ? firstStep(modules, node.ingress) : [])];
     if (lines[0]) log({ level: "info", message: lines.join("\n") });
     announced = routes;
   };
 }
 
-function serving(modules: Module[]): string {
-  if (modules.length === 0) return "nothing to serve yet; ftl module new NAME adds a module";
+function serving(modules: Module[], hasErrors: boolean): string {
+  if (modules.length === 0) return `nothing to serve yet${hasErrors ? "" : "; ftl module new NAME adds a module"}`;
   return `serving ${modules.map(({ name }) => name).join(", ")}`;
 }
 

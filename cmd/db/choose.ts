@@ -3,7 +3,7 @@ import { builtSchemas } from "../../internal/artefact/built-schemas.ts";
 import { migrationsFolder } from "../../internal/artefact/manifest.ts";
 import { type DatabaseSource, migrationsAmong } from "../../internal/artefact/migrations.ts";
 import { Failure } from "../../internal/base/failure.ts";
-import { readIfPresent } from "../../internal/build/atomic.ts";
+import { readIfPresent } from "../../internal/base/read-file.ts";
 import { Layout } from "../../internal/build/layout.ts";
 import { collectMigrations } from "../../internal/build/migrations.ts";
 import { sqlFilesOf } from "../../internal/build/module-plan.ts";

@@ -21,7 +21,8 @@ export interface DevOptions {
   project: Project;
   presets: string[] | undefined;
   node: Node;
-  onDeployed(result: DeployResult): void;
+  /** `broken` are the modules that were left out. */
+  onDeployed(result: DeployResult, broken: string[]): void;
   onBuildState(state: BuildState): void;
 }
 
@@ -82,7 +83,7 @@ export function startDevLoop({ project, presets, node, ...listener }: DevOptions
       log({ level: "warn", message: `${name} keeps serving its last good version` });
     }
     if (shown.problems.length > 0 && problems.length === 0) log({ level: "info", message: "no errors" });
-    if (deployed) listener.onDeployed(deployed);
+    if (deployed) listener.onDeployed(deployed, broken);
     show({ building: false, problems, broken });
   }
 

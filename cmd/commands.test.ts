@@ -1,0 +1,70 @@
+import { expect, test } from "bun:test";
+import { globalArgs } from "./command.ts";
+import { commands } from "./commands.ts";
+import { parseFlags } from "./flags.ts";
+import { guessCommand } from "./guesses.ts";
+import { commandHelp, groupHelp } from "./help.ts";
+
+async function walk(path, entry) {
+  if (typeof entry === "function") return [{ path, command: (await entry()).default }];
+  const below = Object.entries(entry.commands).map(([name, next]) => walk(`${path} ${name}`, next));
+  return [{ path, group: entry }, ...(await Promise.all([entry.bare ? walk(path, entry.bare) : [], ...below])).flat()];
+}
+
+const tree = await walk("ftl", commands);
+const leaves = tree.filter(({ command }) => command);
+
+/** The words that a shell would pass to the command at `path`. */
+function wordsAfter(path, example) {
+  const start = example.indexOf(path);
+  if (start === -1) throw new Error("it is of another command");
+  const words =
+    example.slice(start + path.length).match(/'[^']*'|"(?:[^"\\]|\\.)*"(?!$(?<=\)"))|[|<>)]|[^\s)]+/g) ?? [];
+  const end = words.findIndex((word) => /^[|<>)#]$/.test(word));
+  return end === -1 ? words : words.slice(0, end);
+}
+
+test("every command's examples parse, also with the flags of every command", () => {
+  const problems = leaves.flatMap(({ path, command }) =>
+    command.examples.flatMap((example) => {
+      try {
+        const words = wordsAfter(path, example);
+        const profile = words.some((word) => ["-e", "--profile"].includes(word)) ? [] : ["--profile", "p"];
+        parseFlags(["--json", "--yes", ...profile, ...words], { ...command.args, ...globalArgs }, {});
+        return [];
+      } catch (error) {
+        return `${path}: ${example}: ${error.message}`;
+      }
+    }),
+  );
+  expect(leaves.length).toBeGreaterThan(80);
+  expect(problems).toEqual([]);
+});
+
+test("the help of every command and group has an example", async () => {
+  for (const { path, command, group } of tree) {
+    const help = command ? commandHelp(path, command) : await groupHelp(path, group);
+    expect(help).toMatch(new RegExp(`^Examples?:\\n.*${path}`, "m"));
+  }
+});
+
+test("no command hides a flag that every command has", () => {
+  const taken = Object.entries(globalArgs).flatMap(([name, { short }]) => [name, short ?? name]);
+  const own = leaves.flatMap(({ command }) => Object.entries(command.args ?? {}));
+  expect(own.filter(([name, { short }]) => taken.includes(name) || taken.includes(short))).toEqual([]);
+});
+
+test.each([
+  ["ftl", "status", "ftl ps?"],
+  ["ftl", "ls", "ftl ps?"],
+  ["ftl", "up", "ftl dev runs the project"],
+  ["ftl", "new", "ftl init makes a project"],
+  ["ftl", "log", "did you mean logs?"],
+  ["ftl", "migrate", "did you mean ftl db migrate?"],
+  ["ftl", "diff", "did you mean ftl schema diff or ftl profile diff?"],
+  ["ftl secret", "rm", "did you mean unset?"],
+  ["ftl profile", "use", "did you mean switch?"],
+  ["ftl db", "status", "ftl db --help lists the commands"],
+])("%s %s is met with advice", (path, word, advice) => {
+  expect(guessCommand(path, tree.find((node) => node.path === path).group, word)).toContain(advice);
+});
