@@ -4,6 +4,7 @@ import { diary } from "../fixtures/support/diary.ts";
 import { tempDir } from "../fixtures/support/files.ts";
 import { newProject, startNode } from "../fixtures/support/node.ts";
 import { freshDatabase } from "../fixtures/support/postgres.ts";
+import { warmBuilds } from "../fixtures/support/warm-build.ts";
 
 test("a running SQLite node's code and waiting work go on in PostgreSQL, with no project", async () => {
   const notes = diary();
@@ -11,8 +12,13 @@ test("a running SQLite node's code and waiting work go on in PostgreSQL, with no
 //ftl:verb
 export async function remind(text: string): Promise<void> { note("reminded", text); }`;
   const owner = await newProject({ ...notes.files, "app/app.ts": source });
-  const node = await startNode(owner);
-  const { id } = await owner.json(["call", "app.remind", "'milk'", "--async", "--delay", "1d"]);
+  await warmBuilds(owner)();
+  const node = await startNode(owner, { args: ["serve"] });
+  await owner.ok(["deploy", "--no-build"]);
+  const tomorrow = new Date(Date.now() + 86_400_000).toISOString();
+  const { id } = await owner.json(["call", "app.remind", "'milk'", "--async", "--at", tomorrow]);
+  const [waiting] = await owner.json(["async", "list"]);
+  expect(Date.parse(waiting.dueAt) / 1000).toBeCloseTo(Date.parse(tomorrow) / 1000, -2);
   const { tables } = await owner.json(["backup", "live.backup"]);
   expect(tables).toMatchObject({ deployments: 1, mailboxes: 1, messages: 1 });
   expect((await owner.run(["backup", "live.backup"])).stderr).toContain("Replace live.backup?");

@@ -6,6 +6,7 @@ import { writeFiles } from "../fixtures/support/files.ts";
 import { okJson, underLoad } from "../fixtures/support/load.ts";
 import { newProject } from "../fixtures/support/node.ts";
 import { until } from "../fixtures/support/wait.ts";
+import { warmBuilds } from "../fixtures/support/warm-build.ts";
 
 const stock = (price, field = "sku") => `//ftl:verb export
 export const price = (_: { ${field}: string }) => ${price};
@@ -51,7 +52,8 @@ export async function fill(): Promise<void> {
 // These tests follow one cluster through its life, in order.
 let owner;
 let node;
-const save = (files) => writeFiles(owner.cwd, files);
+let save;
+const deploy = ["deploy", "--no-build"];
 const price = () => okJson(node.fetch("/price"));
 const refusal = async (args) => {
   const { code, stderr } = await owner.run(args);
@@ -61,22 +63,24 @@ const refusal = async (args) => {
 
 beforeAll(async () => {
   owner = await newProject({ "stock/stock.ts": stock(10), "orders/orders.ts": orders, "jobs/jobs.ts": jobs });
+  save = warmBuilds(owner);
+  await save();
   node = await startServer({ shared: true });
   await useRemote(owner, node);
 });
 
 describe("a remote cluster", () => {
   test("refuses a deploy that lacks a secret, even by force, and takes a default until that is set", async () => {
-    expect(await refusal(["deploy", "--force", "-e", "prod"])).toContain(
+    expect(await refusal([...deploy, "--force", "-e", "prod"])).toContain(
       "has no value; set it with: ftl secret set -e prod orders.key",
     );
     expect(await owner.json(["deployments"])).toEqual([]);
     const profile = join(owner.cwd, ".ftl-project/profiles/prod/profile.json");
     const secretDefaults = { "orders.key": "stand-in" };
     writeFileSync(profile, JSON.stringify({ ...JSON.parse(readFileSync(profile, "utf8")), secretDefaults }));
-    expect((await owner.json(["deploy", "--dry-run"])).started).toHaveLength(3);
+    expect((await owner.json([...deploy, "--dry-run"])).started).toHaveLength(3);
     expect((await node.fetch("/price")).status).toBe(404);
-    await owner.ok(["deploy"]);
+    await owner.ok(deploy);
     expect([await price(), await okJson(node.fetch("/key"))]).toEqual([10, 8]);
     await owner.ok(["secret", "set", "key"], { stdin: "plain-as-day" });
     expect(await okJson(node.fetch("/key"))).toBe(12);
@@ -84,7 +88,7 @@ describe("a remote cluster", () => {
 
   test("uploads and restarts nothing for an unchanged deploy", async () => {
     const before = await owner.json(["ps"]);
-    expect(await owner.json(["deploy"])).toMatchObject({ started: [], uploaded: 0 });
+    expect(await owner.json(deploy)).toMatchObject({ started: [], uploaded: 0 });
     expect(await owner.json(["ps"])).toEqual(before);
   });
 
@@ -105,11 +109,16 @@ describe("a remote cluster", () => {
     expect((await owner.run(["profile", "diff", "copy", "prod"])).code).toBe(0);
   });
 
+  test("prints its schema in two forms that compare as the same", async () => {
+    const [text, json] = await Promise.all([owner.ok(["schema"]), owner.ok(["schema", "--json"])]);
+    writeFiles(owner.cwd, { "old.schema": text, "old.json": json });
+    expect(await owner.json(["schema", "diff", "old.schema", "old.json"])).toEqual([]);
+  });
+
   test("switches and rolls back under load, with no failed request", async () => {
-    save({ "stock/stock.ts": stock(20) });
-    await owner.ok(["build"]);
+    await save({ "stock/stock.ts": stock(20) });
     const stop = underLoad(price, { callers: 2 });
-    expect((await owner.json(["deploy"])).started).toMatchObject([{ module: "stock" }]);
+    expect((await owner.json(deploy)).started).toMatchObject([{ module: "stock" }]);
     expect(await price()).toBe(21);
     await owner.ok(["rollback", "stock"]);
     expect(await price()).toBe(11);
@@ -121,18 +130,18 @@ describe("a remote cluster", () => {
   });
 
   test("switches none of a deploy's modules if one throws on load", async () => {
-    save({ "stock/stock.ts": stock(30), "orders/orders.ts": `${orders}throw new Error("no start");` });
-    expect(await refusal(["deploy"])).toMatch(/orders failed to load: Error: no start\n\s+at orders\/orders\.ts:12/);
+    await save({ "stock/stock.ts": stock(30), "orders/orders.ts": `${orders}throw new Error("no start");` });
+    expect(await refusal(deploy)).toMatch(/orders failed to load: Error: no start\n\s+at orders\/orders\.ts:12/);
     expect(await price()).toBe(21);
   });
 
   test("refuses to break a live caller, and names it", async () => {
-    save({ "stock/stock.ts": stock(30, "code"), "orders/orders.ts": orders.replace("sku:", "code:") });
-    expect(await refusal(["deploy", "stock"])).toMatch(/orders would break: verb stock\.price.*code[\s\S]*--force/);
+    await save({ "stock/stock.ts": stock(30, "code"), "orders/orders.ts": orders.replace("sku:", "code:") });
     expect(await refusal(["kill", "stock"])).toContain("orders uses stock");
     const { code, stdout } = await owner.run(["schema", "diff"]);
     expect([code, stdout]).toEqual([1, expect.stringMatching(/BREAKING +verb stock\.price/)]);
-    await owner.ok(["deploy", "--no-build"]);
+    expect(await refusal(["deploy", "stock"])).toMatch(/orders would break: verb stock\.price.*code[\s\S]*--force/);
+    await owner.ok(["deploy"]);
     expect(await price()).toBe(31);
   });
 
@@ -152,12 +161,12 @@ describe("a remote cluster", () => {
   test("refuses to strand stored events, calls and instances, unless forced", async () => {
     await node.post("/fill", {});
     await node.logged("not now");
-    save({ "jobs/jobs.ts": "//ftl:verb\nexport function later(_: { id: number }): void {}\n" });
-    const causes = await refusal(["deploy"]);
+    await save({ "jobs/jobs.ts": "//ftl:verb\nexport function later(_: { id: number }): void {}\n" });
+    const causes = await refusal(deploy);
     expect(causes).toContain("the subscription jobs.stuck has 1 undelivered event(s)");
     expect(causes).toContain("async calls to jobs.later are waiting, and later could not read them");
     expect(causes).toContain("jobs.flow has 1 running instance(s)");
-    expect((await owner.json(["deploy", "--force", "--no-build"])).warnings).toHaveLength(3);
+    expect((await owner.json([...deploy, "--force"])).warnings).toHaveLength(3);
   });
 
   test("refuses to remove a verb that a suspended invocation has yet to call", async () => {
@@ -169,12 +178,12 @@ export class Waiter extends BaseAgent {
   async wait(): Promise<void> { await sleep("1h"); ${then} }
 }`;
     const extra = "//ftl:verb export\nexport const extra = () => 1;\n";
-    save({ "stock/stock.ts": stock(30, "code") + extra, "jobs/jobs.ts": waiting("await stock.extra();") });
-    await owner.ok(["deploy", "--force"]);
+    await save({ "stock/stock.ts": stock(30, "code") + extra, "jobs/jobs.ts": waiting("await stock.extra();") });
+    await owner.ok([...deploy, "--force"]);
     await node.fetch("/waiter", { method: "POST", headers: { prefer: "respond-async" } });
     await until(async () => (await owner.ok(["agent", "list"])).includes("suspended"));
-    save({ "stock/stock.ts": stock(30, "code"), "jobs/jobs.ts": waiting("") });
-    expect(await refusal(["deploy"])).toContain("for an unfinished invocation, jobs would break: verb stock.extra");
+    await save({ "stock/stock.ts": stock(30, "code"), "jobs/jobs.ts": waiting("") });
+    expect(await refusal(deploy)).toContain("for an unfinished invocation, jobs would break: verb stock.extra");
   });
 
   test("stops a module, and starts it again by a rollback", async () => {
@@ -210,7 +219,7 @@ export class Waiter extends BaseAgent {
   });
 });
 
-test("schema diff compares git refs and files", async () => {
+test("schema diff compares a git ref with the source", async () => {
   const author = await newProject({ "stock/stock.ts": stock(1) });
   const git = (...args) =>
     Bun.spawnSync(["git", "-c", "user.name=a", "-c", "user.email=a@example.com", ...args], {
@@ -218,12 +227,6 @@ test("schema diff compares git refs and files", async () => {
       env: author.env,
     });
   for (const args of [["init"], ["add", "."], ["commit", "-m", "first"]]) git(...args);
-  writeFiles(author.cwd, {
-    "old.schema": await author.ok(["schema"]),
-    "old.json": await author.ok(["schema", "--json"]),
-  });
-  expect(await author.json(["schema", "diff", "old.schema", "old.json"])).toEqual([]);
-
   writeFiles(author.cwd, { "stock/stock.ts": stock(1, "sku?") });
   const changes = await author.json(["schema", "diff", "HEAD"]);
   expect(changes).toMatchObject([{ breaking: false, description: expect.stringContaining("sku") }]);

@@ -1,10 +1,10 @@
-import { expect, test } from "bun:test";
+import { describe, expect, test } from "bun:test";
 import { readFileSync, rmSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { user } from "../fixtures/support/binary.ts";
 import { tempDir, writeFiles } from "../fixtures/support/files.ts";
 import { okJson, underLoad } from "../fixtures/support/load.ts";
-import { newProject, startNode } from "../fixtures/support/node.ts";
+import { moduleFiles, newProject, startNode } from "../fixtures/support/node.ts";
 import { until } from "../fixtures/support/wait.ts";
 import { isRunning } from "../internal/base/node-file.ts";
 
@@ -24,19 +24,6 @@ export function spin(): void {
   for (;;);
 }
 ${extra}`;
-
-test("the binary alone, with nothing on the PATH, takes an empty folder to a running verb", async () => {
-  const newcomer = user(tempDir(), { env: { PATH: "" } });
-  await newcomer.ok(["init"]);
-  const node = await startNode(newcomer);
-  await newcomer.ok(["module", "new", "greeter"]);
-  await node.logged("deployed greeter");
-  expect(await newcomer.json(["call", "greeter.hello", '{name: "Bob"}'])).toEqual({ message: "Hello, Bob!" });
-
-  rmSync(join(newcomer.cwd, "greeter"), { recursive: true });
-  await node.logged("stopped greeter");
-  expect(await newcomer.json(["ps"])).toEqual([]);
-});
 
 test("an edit to the shop goes live under load, with no failed request", async () => {
   const owner = await newProject({}, { template: "shop" });
@@ -60,61 +47,80 @@ test("an edit to the shop goes live under load, with no failed request", async (
   await node.logged("confirmation abandoned");
 });
 
-test("a broken save leaves the last good version serving, also after a restart", async () => {
-  const owner = await newProject({ "app/app.ts": versioned(1) });
+// One project goes through all of these, in order.
+describe("a newcomer with only the binary, and nothing on the PATH", () => {
+  const owner = user(tempDir(), { env: { PATH: "" } });
+  let node;
   const save = (source) => writeFiles(owner.cwd, { "app/app.ts": source });
-  let node = await startNode(owner);
   const version = () => okJson(node.fetch("/version"));
 
-  save(versioned(2, 'throw new Error("bad start");'));
-  await node.logged("app failed to load: Error: bad start");
-  save(versioned("missing"));
-  await node.logged("app/app.ts:2:30: Cannot find name 'missing'");
-  expect(await version()).toBe(1);
+  test("takes an empty folder to a running verb", async () => {
+    await owner.ok(["init"]);
+    node = await startNode(owner, { shared: true });
+    await owner.ok(["module", "new", "greeter"]);
+    await node.logged("deployed greeter");
+    expect(await owner.json(["call", "greeter.hello", '{name: "Bob"}'])).toEqual({ message: "Hello, Bob!" });
 
-  expect(await node.stop()).toBe(0);
-  node = await startNode(owner);
-  expect(await version()).toBe(1);
+    rmSync(join(owner.cwd, "greeter"), { recursive: true });
+    await node.logged("stopped greeter");
+    expect(await owner.json(["ps"])).toEqual([]);
+  });
 
-  await node.stop();
-  node = await startNode(owner, { args: ["serve"] });
-  expect(await version()).toBe(1);
+  let slow;
 
-  await node.stop();
-  node = await startNode(owner, { args: ["dev", "--recreate"], ready: false });
-  await until(async () => (await (await node.fetch("/_readiness")).text()).includes("not built: app"));
-  save(versioned(3));
-  await node.ready();
-  expect(await version()).toBe(3);
-});
+  test("redeploys while a request is under way", async () => {
+    writeFiles(owner.cwd, { "app/app.ts": versioned(1), ...moduleFiles(["app/"]) });
+    await until(version);
+    slow = okJson(node.fetch("/slow"));
+    await node.logged("slow began");
+    save(versioned(2));
+    await until(async () => (await version()) === 2);
+  });
 
-test("a request under way finishes on its old code through a redeploy and a Ctrl-C", async () => {
-  const owner = await newProject({ "app/app.ts": versioned(1) });
-  const node = await startNode(owner);
-  const slow = okJson(node.fetch("/slow"));
-  await node.logged("slow began");
-  writeFiles(owner.cwd, { "app/app.ts": versioned(2) });
-  await until(async () => (await okJson(node.fetch("/version"))) === 2);
+  test("keeps the last good version through a broken save", async () => {
+    save(versioned(3, 'throw new Error("bad start");'));
+    await node.logged("app failed to load: Error: bad start");
+    save(versioned("missing"));
+    await node.logged("app/app.ts:2:30: Cannot find name 'missing'");
+    expect(await version()).toBe(2);
+  });
 
-  const [{ pid }] = await owner.json(["ps"]);
-  const stopped = node.stop();
-  await node.logged("draining");
-  writeFiles(owner.home, { go: "" });
-  expect([await slow, await stopped, isRunning(pid)]).toEqual([1, 0, false]);
-});
+  test("presses Ctrl-C, and the request still finishes on its old code", async () => {
+    const [{ pid }] = await owner.json(["ps"]);
+    const stopped = node.stop();
+    await node.logged("draining");
+    writeFiles(owner.home, { go: "" });
+    expect([await slow, await stopped, isRunning(pid)]).toEqual([1, 0, false]);
+  });
 
-test("no runner outlives a node that is killed, not even a stuck one", async () => {
-  const owner = await newProject({ "app/app.ts": versioned(1) });
-  const node = await startNode(owner);
-  const [{ pid }] = await owner.json(["ps"]);
-  node.call("app.spin").catch(() => {});
-  await node.logged("spinning");
-  await node.kill();
-  const state = () =>
-    Bun.spawnSync(["ps", "-o", "stat=", "-p", String(pid)])
-      .stdout.toString()
-      .trim();
-  // In a container nothing may be there to reap it.
-  await until(() => state() === "" || state().startsWith("Z"));
-  expect((await owner.run(["ps"])).stderr).toContain("no node answers");
+  test("has the last good version after a restart", async () => {
+    node = await startNode(owner);
+    expect(await version()).toBe(2);
+    await node.stop();
+  });
+
+  test("kills ftl serve, and not even a stuck runner outlives it", async () => {
+    node = await startNode(owner, { args: ["serve"] });
+    expect(await version()).toBe(2);
+    const [{ pid }] = await owner.json(["ps"]);
+    node.call("app.spin").catch(() => {});
+    await node.logged("spinning");
+    await node.kill();
+    const state = () =>
+      Bun.spawnSync(["ps", "-o", "stat=", "-p", String(pid)])
+        .stdout.toString()
+        .trim();
+    // In a container nothing may be there to reap it.
+    await until(() => state() === "" || state().startsWith("Z"));
+    expect((await owner.run(["ps"])).stderr).toContain("no node answers");
+  });
+
+  test("clears the data with --recreate, and is not ready until the module builds", async () => {
+    node = await startNode(owner, { args: ["dev", "--recreate"], ready: false });
+    await until(async () => (await (await node.fetch("/_readiness")).text()).includes("not built: app"));
+    await node.logged('nothing to serve yet"');
+    save(versioned(4));
+    await node.ready();
+    expect(await version()).toBe(4);
+  });
 });

@@ -18,13 +18,21 @@ const env = {
     .join(":"),
 };
 
-/** Building the example needs the templates, the checker and all the embedded types. */
+/**
+ * Building the shop needs the templates, the checker and all the embedded types. Conduit's tests need the test harness,
+ * PGlite and its empty database.
+ */
 async function expectWorking(ftl, project = tempDir()) {
-  const run = (...args) => $`${ftl} ${args}`.cwd(project).env({ PATH: env.PATH, HOME: tempDir() }).text();
+  const runIn = (dir, args) => $`${ftl} ${args}`.cwd(dir).env({ PATH: env.PATH, HOME: tempDir() }).quiet();
+  const run = (...args) => runIn(project, args).text();
   expect(await run("--version")).toBe(`ftl ${version}\n`);
   await run("init", "--template", "shop", "--realm", "shop");
   await run("build");
   expect(readdirSync(join(project, ".ftl/build"))).toContain("orders");
+
+  const conduit = tempDir();
+  await runIn(conduit, ["init", "--template", "conduit", "--realm", "conduit"]);
+  expect((await runIn(conduit, ["test"])).stderr.toString()).toMatch(/ [1-9]\d* pass\n 0 fail/);
 }
 
 test("a release holds an executable for each platform, and this machine's works", async () => {
