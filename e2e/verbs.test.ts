@@ -6,7 +6,7 @@ import { createConnectTransport, createGrpcWebTransport } from "@connectrpc/conn
 import * as grpc from "@grpc/grpc-js";
 import { loadSync } from "@grpc/proto-loader";
 import { repoRoot, user } from "../fixtures/support/binary.ts";
-import { tempDir } from "../fixtures/support/files.ts";
+import { tempDir, writeFiles } from "../fixtures/support/files.ts";
 import { newProject, startNode } from "../fixtures/support/node.ts";
 import { until } from "../fixtures/support/wait.ts";
 import { VerbService } from "../schema/proto/xyz/block/ftl/v1/verb_pb.ts";
@@ -31,6 +31,10 @@ export interface Everything {
 
 //ftl:verb export
 export const echo = (value: Everything) => value;
+
+//ftl:verb
+//ftl:encoding strict
+export const exact = (order: { item: { sku: string } }) => order;
 
 //ftl:verb export
 export function refuse(): void {
@@ -165,6 +169,14 @@ describe("calls between modules", () => {
   });
 });
 
+test("unknown fields are dropped, or refused by a strict verb", async () => {
+  expect(await node.call("front.hello", { name: "Ada", age: 36 })).toBe("hello Ada");
+  expect(await failure("back.exact", { item: { sku: "mug", skew: 1 } })).toMatchObject({
+    code: "invalid_argument",
+    message: expect.stringContaining("request.item.skew: unknown field"),
+  });
+});
+
 describe("a runner", () => {
   test("ends a call at its timeout and aborts its signal", async () => {
     expect(await failure("back.slow")).toMatchObject({
@@ -293,4 +305,11 @@ describe("the admin port", () => {
     expect(await status({ origin: "http://127.0.0.1:1" })).toBe(403);
     expect(await status({ host: "rebound.example" })).toBe(403);
   });
+});
+
+test("a verb that has been made private refuses a module that was built while it was exported", async () => {
+  writeFiles(owner.cwd, {
+    "back/back.ts": back.replace(" export\nexport function refuse", "\nexport function refuse"),
+  });
+  await until(async () => (await node.call("front.caught")) === "permission_denied", node.log);
 });

@@ -138,7 +138,7 @@ test("names types inferred from Zod and Valibot after their aliases", async () =
       homes: z.array(Address),
       role: Role.optional(),
       extra: z.json(),
-      age: z.int() as z.ZodType<Int>,
+      age: z.int() as z.ZodType<Int, Int>,
       weight: z.int(),
       get friends() { return z.array(User); },
     });

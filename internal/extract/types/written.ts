@@ -19,7 +19,7 @@ export function referencedSymbol(scope: Scope, node: ts.TypeNode | undefined): t
 }
 
 /** What `node` says once the aliases that it merely names are followed. */
-export function expanded(scope: Scope, node: ts.TypeNode | undefined): ts.TypeNode | undefined {
+function expanded(scope: Scope, node: ts.TypeNode | undefined): ts.TypeNode | undefined {
   const seen = new Set<ts.Node>();
   let current = core(node);
   for (let next = aliasTarget(scope, current); next && !seen.has(next); next = aliasTarget(scope, current)) {
