@@ -114,7 +114,10 @@ export async function startNode(options: NodeOptions): Promise<Node> {
       routes.service(DeployService, deployService({ ...core, store: core.store.deployments, reset }), {
         readMaxBytes: maxDeployBytes,
       });
-      routes.service(SettingsService, settingsService({ ...core, onChange: core.refreshSettings }));
+      routes.service(
+        SettingsService,
+        settingsService({ ...core, project: options.project, onChange: core.refreshSettings }),
+      );
       const deployments = (): string[] => fleet.members.map(({ deployment }) => deployment.id);
       routes.service(ConsoleService, consoleService({ ingressUrl: ingress.url, deployments, build: () => build }));
       backupRoutes(routes, options);
