@@ -2,8 +2,6 @@ import { mkdirSync, readdirSync, renameSync, rmSync, statSync, writeFileSync } f
 import { dirname, join } from "node:path";
 import { systemCode } from "../base/failure.ts";
 
-export { readIfPresent } from "../base/read-file.ts";
-
 // What a build writes can be made again, so nothing here is synced: readers check digests instead.
 
 const scratchPrefix = ".scratch-";
