@@ -4,6 +4,7 @@ import { newPage } from "../fixtures/support/browser.ts";
 import { adminToken, startServer } from "../fixtures/support/cluster.ts";
 import { writeFiles } from "../fixtures/support/files.ts";
 import { startNode } from "../fixtures/support/node.ts";
+import { startOidc } from "../fixtures/support/oidc.ts";
 import { apiKey, hostile, tracedProject } from "../fixtures/support/traced-app.ts";
 import { until } from "../fixtures/support/wait.ts";
 
@@ -232,17 +233,25 @@ test("shows a build error as it happens, and the new schema once it is mended", 
 });
 
 // The test above has made the second deployment of mail.
-test("rolls a module back, except under ftl dev", async () => {
+test("rolls a module back for a user of the cluster's issuer, but not under ftl dev", async () => {
   await go("deployments/mail");
   await row("replaced").first().waitFor();
   expect(await page.getByText("Roll back").count()).toBe(0);
   await node.stop();
-  node = await startNode(owner, { args: ["serve"] });
-  expect(await node.call("mail.extra")).toBe(1);
+  const oidc = await startOidc();
+  const flags = { issuer: oidc.issuer, audience: oidc.audience, "client-id": oidc.cli.clientId, allow: "sub=ada" };
+  const args = Object.entries(flags).map(([name, value]) => `--admin-oidc-${name}=${value}`);
+  node = await startNode(owner, { args: ["serve", ...args] });
+  await go("call/mail.extra");
+  await sees(`This cluster trusts ${oidc.issuer}`);
+  await page.getByLabel("Token").fill(await oidc.token());
+  await press("Sign in");
+  await sees("Nothing sent yet");
   await go("deployments/mail");
   await press("Roll back", row("replaced").last());
   await sees("Rolled mail back", "output");
-  await expect(node.call("mail.extra")).rejects.toMatchObject({ code: "not_found" });
+  await go("call/mail.extra");
+  await sees("Nothing is called mail.extra");
 });
 
 test("asks a remote cluster's visitor for the token, and says what to do with an empty one", async () => {
