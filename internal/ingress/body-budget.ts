@@ -7,8 +7,6 @@ const noBody = new Uint8Array();
 /** What a request counts for beside its body, so that callers who leave and call again cannot pile up. */
 const requestBytes = 4096;
 
-type Excess = "too large" | "overloaded";
-
 /** Reads request bodies within two limits: the size of one, and of all that are in memory at once. */
 export class BodyBudget {
   readonly #maxBodyBytes: number;
@@ -21,52 +19,63 @@ export class BodyBudget {
 
   /** The request counts against the budget until `work` is done. Throws a `Refusal` if it does not fit. */
   async use(
-    { method, request }: Pick<Exchange, "method" | "request">,
+    exchange: Pick<Exchange, "method" | "request">,
     work: (body: Uint8Array) => Promise<Response>,
   ): Promise<Response> {
-    const bodiless = method === "GET" || method === "HEAD";
-    const body = this.#free < requestBytes ? "overloaded" : bodiless ? noBody : await this.#read(request);
-    if (body === "overloaded") throw new Refusal(503, "unavailable", "the node is overloaded");
-    if (body === "too large")
-      throw new Refusal(413, "resource_exhausted", `body: larger than ${this.#maxBodyBytes} bytes`);
-    this.#free -= requestBytes;
+    const body = await this.read(exchange);
+    this.take(body);
     try {
       return await work(body);
     } finally {
-      this.#free += requestBytes + body.length;
+      this.release(body);
     }
   }
 
-  #read(request: Request): Excess | Promise<Uint8Array | Excess> {
+  /** The parts of `use`, for a route on which one more promise would show: read, take at once, and always release. */
+  read({ method, request }: Pick<Exchange, "method" | "request">): Uint8Array | Promise<Uint8Array> {
+    if (this.#free < requestBytes) throw overloaded();
+    if (method === "GET" || method === "HEAD") return noBody;
     const declaredLength = request.headers.get("content-length");
     const length = declaredLength === null ? undefined : Number(declaredLength);
-    if (length !== undefined && length > this.#maxBodyBytes) return "too large";
-    if (length !== undefined && length > this.#free) return "overloaded";
+    if (length !== undefined && length > this.#maxBodyBytes) throw this.#tooLarge();
+    if (length !== undefined && length > this.#free) throw overloaded();
     // A large body is charged as it arrives, or a few clients that never send theirs would use up the budget.
-    if (length === undefined || length > 16 * 1024) return this.#readStream(request);
-    return request.bytes().then(this.#charge);
+    return length === undefined || length > 16 * 1024 ? this.#readStream(request) : request.bytes();
   }
 
-  readonly #charge = (body: Uint8Array): Uint8Array => {
-    this.#free -= body.length;
-    return body;
-  };
+  take(body: Uint8Array): void {
+    if (this.#free < requestBytes) throw overloaded();
+    this.#free -= requestBytes + body.length;
+  }
 
-  async #readStream(request: Request): Promise<Uint8Array | Excess> {
+  release(body: Uint8Array): void {
+    this.#free += requestBytes + body.length;
+  }
+
+  async #readStream(request: Request): Promise<Uint8Array> {
     const chunks: Uint8Array[] = [];
     let size = 0;
     try {
       for await (const chunk of request.body ?? []) {
-        chunks.push(this.#charge(chunk));
+        chunks.push(chunk);
+        this.#free -= chunk.length;
         size += chunk.length;
-        if (size > this.#maxBodyBytes) return "too large";
-        if (this.#free < 0) return "overloaded";
+        if (size > this.#maxBodyBytes) throw this.#tooLarge();
+        if (this.#free < 0) throw overloaded();
       }
     } finally {
       this.#free += size;
     }
-    return this.#charge(chunks.length === 1 ? (chunks[0] as Uint8Array) : Buffer.concat(chunks, size));
+    return chunks.length === 1 ? (chunks[0] as Uint8Array) : Buffer.concat(chunks, size);
   }
+
+  #tooLarge(): Refusal {
+    return new Refusal(413, "resource_exhausted", `body: larger than ${this.#maxBodyBytes} bytes`);
+  }
+}
+
+function overloaded(): Refusal {
+  return new Refusal(503, "unavailable", "the node is overloaded");
 }
 
 /** The media type of a body that is an `UnstructuredBinary`. Refuses one that it does not admit. */

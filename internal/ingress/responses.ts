@@ -6,6 +6,8 @@ import { framingHeaders, type Written } from "../runner/http/write-response.ts";
 
 /** The call context cannot overrule what describes the response itself. */
 const ownHeaders = new Set([...framingHeaders, "content-type", "ftl-request-id"]);
+/** A `Response` copies its headers, and copies a `Headers` faster than it reads an object. */
+const plainHead = { headers: new Headers({ "content-type": "application/json" }) };
 
 export function outcomeResponse(outcome: Outcome, requestId: string): Response {
   if (outcome.ok) return writtenResponse(outcome, requestId, outcome.headers);
@@ -19,8 +21,8 @@ export function writtenResponse(
   context?: Record<string, string>,
 ): Response {
   if (!http) {
-    const headers = { "content-type": "application/json", "ftl-request-id": requestId };
-    return withContext(new Response(body, { headers }), context);
+    plainHead.headers.set("ftl-request-id", requestId);
+    return withContext(new Response(body, plainHead), context);
   }
   const headers = new Headers(http.headers);
   headers.set("ftl-request-id", requestId);

@@ -11,30 +11,34 @@ import type { Serving } from "./serving.ts";
 export const idleTimeoutSeconds = 120;
 
 /** Passes the body on as bytes. The runner does the binding. */
-export function serveVerb({ module, verb }: VerbRoute, { index, invoke, bodies, hold, log }: Serving): Serve {
+export function serveVerb(
+  { module, verb, method: routeMethod }: VerbRoute,
+  { index, invoke, bodies, hold, log }: Serving,
+): Serve {
   const ref = { module, name: verb.name };
   const [rawBody] = builtinArgs(index.unalias(verb.request), "HttpRequest") ?? [];
   const content = plainContent(rawBody ?? verb.request, index);
   const slow = (verb.timeoutMs ?? 0) >= idleTimeoutSeconds * 900;
   const declared = verb.requestHeaders?.map((name) => name.toLowerCase());
 
+  const typeOf = (request: Request, body: Uint8Array): string | undefined => {
+    if (content.as === "binary") return admittedType(request, body, content, index);
+    const type = body.length > 0 ? request.headers.get("content-type") : null;
+    return type === null || type === "application/json" ? undefined : type;
+  };
+  // One object for all requests that have nothing more to say, since a trace with bodies holds on to it.
+  const bare: HttpParts = { method: routeMethod };
   const partsOf = ({ request, method, path, params, query }: Exchange, body: Uint8Array): HttpParts => {
-    const http: HttpParts = { method, params, query };
-    if (rawBody) {
-      http.path = path;
-      http.headers = Object.fromEntries([...request.headers].map(([name, value]) => [name, [value]]));
-    }
-    if (content.as === "binary") {
-      http.contentType = admittedType(request, body, content, index);
-    } else if (body.length > 0) {
-      const type = request.headers.get("content-type");
-      if (type !== null && type !== "application/json") http.contentType = type;
-    }
-    return http;
+    const contentType = typeOf(request, body);
+    if (rawBody) return { method, params, query, contentType, path, headers: listsOf(request.headers) };
+    const isBare = method === routeMethod && !params && query === undefined && contentType === undefined;
+    return isBare ? bare : { method, params, query, contentType };
   };
 
-  return (exchange) =>
-    bodies.use(exchange, async (body) => {
+  return async (exchange) => {
+    const body = await bodies.read(exchange);
+    bodies.take(body);
+    try {
       const { requestId, span } = exchange;
       if (slow) hold(exchange.request);
       const envelope = envelopeOf(exchange, declared, span?.inherited === true);
@@ -43,5 +47,13 @@ export function serveVerb({ module, verb }: VerbRoute, { index, invoke, bodies, 
         log({ level: "error", source: module, requestId, message: outcome.error.message });
       }
       return outcomeResponse(outcome, requestId);
-    });
+    } finally {
+      bodies.release(body);
+    }
+  };
+}
+
+/** Bun joins the lines of a header that came twice. It lists those of `Set-Cookie` apart, but `get` joins them too. */
+function listsOf(headers: Headers): Record<string, string[]> {
+  return Object.fromEntries([...headers.keys()].map((name) => [name, [headers.get(name) as string]]));
 }

@@ -37,7 +37,10 @@ export type FromRunner =
   /** Calls of a sequence that will not run. */
   | { t: "skipped"; ids: number[] }
   | ({ t: "call"; id: number; verb: Ref; delegated: boolean } & Lineage)
-  | ({ t: "request"; id: number; service: string; args: unknown; journal?: JournalMark } & Lineage)
+  | ({ t: "request"; id: number; service: string; args: unknown; journal?: JournalMark } & Omit<
+      Lineage,
+      "depth" | "deadline"
+    >)
   | { t: "log"; entry: LogEntry };
 
 /** What a call inherits from the one that makes it. */

@@ -8,6 +8,7 @@ import type { Answer, Call, CallError, Invoke, InvokeInOrder, Outcome, Service, 
 import type { Observer } from "./observer.ts";
 import type { Ask, TimedCall } from "./runner-process.ts";
 import type { Supervisor } from "./supervisor.ts";
+import { YoungCollector } from "./young-collector.ts";
 
 const maxCallDepth = 64;
 /** Messages that modules have sent and the node has not yet answered: their bodies, and `each` for every one. */
@@ -36,6 +37,7 @@ export class Router {
   observer: Observer | undefined;
   readonly #log: Log;
   readonly #services = new Map<string, Service>();
+  readonly #collector = new YoungCollector();
   #verbs = new Map<string, Map<string, Destination>>();
   #digests = new Map<string, string>();
   #backlog = 0;
@@ -60,6 +62,7 @@ export class Router {
   }
 
   readonly invoke: Invoke = (call) => {
+    this.#collector.count(call.body.length);
     const end = this.observer?.call(call);
     const outcome = this.#send(call);
     if (end) void outcome.then(end);
@@ -67,6 +70,7 @@ export class Router {
   };
 
   readonly invokeInOrder: InvokeInOrder = async (calls) => {
+    for (const { body } of calls) this.#collector.count(body.length);
     const ends = calls.map((call) => this.observer?.call(call));
     const outcomes = await this.#sendInOrder(calls);
     for (const [i, outcome] of outcomes.entries()) ends[i]?.(outcome);
@@ -113,22 +117,28 @@ export class Router {
   }
 
   /** Serves what a runner of `module` asks for. */
-  async answer(module: string, ask: Ask, body: Uint8Array, runnerGone: AbortSignal): Promise<Answer> {
-    const { requestId, envelope, holder } = ask;
-    if (ask.t === "call") {
-      const outcome = await this.invoke({
-        verb: ask.verb,
-        body,
-        requestId: requestId ?? crypto.randomUUID(),
-        caller: ask.delegated ? undefined : module,
-        depth: (ask.depth ?? 0) + 1,
-        deadline: ask.deadline,
-        envelope,
-        holder,
-      });
-      return outcome.ok ? { body: outcome.body, headers: outcome.headers } : { error: outcome.error };
-    }
-    const { args, journal } = ask;
+  answer(module: string, ask: Ask, body: Uint8Array, runnerGone: AbortSignal): Promise<Answer> {
+    if (ask.t === "request") return this.#request(module, ask, body, runnerGone);
+    return this.invoke({
+      verb: ask.verb,
+      body,
+      requestId: ask.requestId ?? crypto.randomUUID(),
+      caller: ask.delegated ? undefined : module,
+      depth: (ask.depth ?? 0) + 1,
+      deadline: ask.deadline,
+      envelope: ask.envelope,
+      holder: ask.holder,
+    });
+  }
+
+  async #request(
+    module: string,
+    ask: Ask & { t: "request" },
+    body: Uint8Array,
+    runnerGone: AbortSignal,
+  ): Promise<Answer> {
+    const { requestId, envelope, holder, args, journal } = ask;
+    this.#collector.count(body.length);
     const request = {
       module,
       requestId,

@@ -153,8 +153,8 @@ export class RunnerProcess {
       }
       case "call":
       case "request":
-        void this.#options.answer(message, body, this.#gone.signal).then(({ body: reply, ...answer }) => {
-          this.send({ t: "reply", id: message.id, ...answer }, reply);
+        void this.#options.answer(message, body, this.#gone.signal).then(({ body: reply, value, error, headers }) => {
+          this.send({ t: "reply", id: message.id, value, error, headers: error ? undefined : headers }, reply);
         });
         break;
       case "skipped":

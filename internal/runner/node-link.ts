@@ -4,7 +4,7 @@ import { IdTable } from "../base/id-table.ts";
 import type { LogEntry } from "../base/log.ts";
 import type { CallError } from "../router/call.ts";
 import type { Outbox } from "../router/channel.ts";
-import type { FromRunner, ToRunner } from "../router/protocol.ts";
+import type { FromRunner, Lineage, ToRunner } from "../router/protocol.ts";
 import type { JournalMark } from "../sdk/agents/protocol.ts";
 import type { NodeReply, VerbTarget } from "../sdk/host.ts";
 import type { RunningCall } from "./invocation.ts";
@@ -38,14 +38,16 @@ export class NodeLink {
   call({ ref, delegated }: VerbTarget, body: string): Promise<NodeReply> {
     const reply = Promise.withResolvers<NodeReply>();
     const id = this.#waiting.add(reply);
-    this.#outbox.send({ t: "call", id, verb: ref, delegated, ...this.current.getStore()?.lineage() }, body);
+    const { requestId, depth, deadline, envelope, holder } = this.#lineage();
+    this.#outbox.send({ t: "call", id, verb: ref, delegated, requestId, depth, deadline, envelope, holder }, body);
     return reply.promise;
   }
 
   request(service: string, args: unknown, body?: string, journal?: JournalMark): Promise<NodeReply> {
     const reply = Promise.withResolvers<NodeReply>();
     const id = this.#waiting.add(reply);
-    this.#outbox.send({ t: "request", id, service, args, journal, ...this.current.getStore()?.lineage() }, body);
+    const { requestId, envelope, holder } = this.#lineage();
+    this.#outbox.send({ t: "request", id, service, args, journal, requestId, envelope, holder }, body);
     return reply.promise;
   }
 
@@ -61,5 +63,9 @@ export class NodeLink {
     const waiting = this.#waiting.take(id);
     if (error) waiting?.reject(new RemoteError(error));
     else waiting?.resolve({ value, headers, body: this.#decoder.decode(body) });
+  }
+
+  #lineage(): Lineage {
+    return this.current.getStore()?.lineage() ?? {};
   }
 }
