@@ -24,7 +24,13 @@ test("init makes a repository that ignores generated files, and a module goes un
   });
   expect(read(root, "src/orders/ftl.toml")).toBe('module = "orders"\nlanguage = "typescript"\n');
   const untracked = git(root, "status", "--short").trim().split("\n");
-  expect(untracked).toEqual(["?? .ftl-project/", "?? .gitignore", "?? src/", "?? tsconfig.json"]);
+  expect(untracked).toEqual([
+    "?? .ftl-project/",
+    "?? .gitignore",
+    "?? ftl-realm.textproto",
+    "?? src/",
+    "?? tsconfig.json",
+  ]);
   expect((await owner.run(["init", root])).stderr).toContain("is already an FTL project");
 });
 

@@ -5,6 +5,7 @@ import { initProject } from "../internal/project/init.ts";
 import { findUp, Project } from "../internal/project/project.ts";
 import { legacyFileName } from "../internal/project/project-file.ts";
 import { loadStarter } from "../internal/project/starter.ts";
+import { preamble } from "../internal/realm/format/preamble.ts";
 import { command } from "./command.ts";
 import type { Output } from "./output.ts";
 
@@ -37,7 +38,10 @@ export default command({
     for (const path of kept) out.warn(`${path} was kept, in place of the template's`);
     for (const key of converted?.ignored ?? []) out.warn(`${legacyFileName}: ${key} was not converted`);
     const made = converted ? `Converted ${legacyFileName}, which can now be deleted, to` : "Made";
-    const modules = await new Project(root, { profile: "default" }).modules();
+    const project = new Project(root, { profile: "default" });
+    // In the first commit, or each teammate's first build would leave an untracked file that stops a later git pull.
+    createFile(join(root, project.file().publicSchema), preamble(realm));
+    const modules = await project.modules();
     const folder = relative(process.cwd(), root);
     const steps = [
       folder && `cd ${/^[\w./-]+$/.test(folder) ? folder : Bun.$.escape(folder)}`,

@@ -8,9 +8,10 @@ import { adminToken, startServer } from "../fixtures/support/cluster.ts";
 import { tempDir, writeFiles } from "../fixtures/support/files.ts";
 import { okJson } from "../fixtures/support/load.ts";
 import { newProject } from "../fixtures/support/node.ts";
+import { standInOp } from "../fixtures/support/one-password.ts";
 import { until } from "../fixtures/support/wait.ts";
 import { digestOf } from "../internal/artefact/manifest.ts";
-import { parsePrivateKey } from "../internal/integrity/keys.ts";
+import { generateKey, parsePrivateKey } from "../internal/integrity/keys.ts";
 import { signatureOf } from "../internal/integrity/signature.ts";
 import { readFolder } from "../internal/integrity/signed-folder.ts";
 import { DeployService } from "../schema/proto/xyz/block/ftl/v1/deploy_pb.ts";
@@ -36,7 +37,8 @@ beforeAll(async () => {
   await owner.ok(["integrity", "keygen", join(keys, "ed"), "--algorithm", "ed25519", "--passphrase"], {
     env: passphrase,
   });
-  await owner.ok(["integrity", "keygen", join(keys, "foreign")]);
+  const { privatePem, publicPem } = generateKey("ecdsa-p256-sha256");
+  writeFiles(keys, { "foreign.key": privatePem, "foreign.pub": publicPem });
   node = await startServer({ shared: true, env: { FTL_INTEGRITY_PUBLIC_KEY_PATH: `${keys}/ec.pub,${keys}/ed.pub` } });
   await owner.ok(["deploy"], remote(signedBy("ec").env));
   writeFiles(owner.cwd, { "app/app.ts": source(2) });
@@ -63,6 +65,13 @@ test.each([
     openssl(verify(join(keys, `${name}.pub`), signature, join(built, file))),
   );
   expect(verdicts).toEqual([true, false]);
+});
+
+test("signs with the key at an op:// reference", async () => {
+  const op = standInOp({ "op://Team/ci/key": readFileSync(join(keys, "ec.key"), "utf8") });
+  rmSync(join(built, "module.js.sig"));
+  await owner.ok(["build"], { env: { ...op.env, FTL_INTEGRITY_PRIVATE_KEY_SECRET: "op://Team/ci/key" } });
+  expect(readFolder(built).signatures.get("module.js")).toContain("ecdsa-p256-sha256");
 });
 
 test("verify checks a folder offline, and names what is wrong", async () => {

@@ -1,5 +1,5 @@
 import { beforeAll, expect, test } from "bun:test";
-import { readFileSync, renameSync } from "node:fs";
+import { readdirSync, readFileSync, renameSync } from "node:fs";
 import { join } from "node:path";
 import { user } from "../fixtures/support/binary.ts";
 import { afterRun } from "../fixtures/support/cleanup.ts";
@@ -8,6 +8,7 @@ import { commitAll, git } from "../fixtures/support/git.ts";
 import { bridgeFixtures, startLedger } from "../fixtures/support/grpc-ledger.ts";
 import { newProject, startNode } from "../fixtures/support/node.ts";
 import { pinRealm } from "../fixtures/support/pinned-realm.ts";
+import { bareProjectUser, defaultProfileDir, editJson } from "../fixtures/support/project.ts";
 import { realmClient } from "../fixtures/support/realms.ts";
 import { until } from "../fixtures/support/wait.ts";
 
@@ -234,6 +235,22 @@ test("realm update warns the shop of a change that breaks it", async () => {
   const { stdout, stderr } = await shop.run(["realm", "update", "--dry-run"]);
   expect(stdout).toMatch(/breaking: verb balance.withdraw@bank: .*request.pin.*\n +BREAKS balance.later, balance.pay/);
   expect(stderr).toContain("the new API of bank breaks");
+});
+
+test("a profile is cloned to another cluster, which then says what it needs", async () => {
+  const admin = bareProjectUser({ [`${defaultProfileDir}/config.json`]: '{"values": {"bank-realm-endpoint": "u"}}' });
+  editJson(admin.cwd, ".ftl-project/project.json", { realm: "shop" });
+  editJson(admin.cwd, `${defaultProfileDir}/profile.json`, { retryDefault: "3 1s" });
+  const clone = (name, url) => admin.run(["profile", "clone", "default", name, "--remote", url]);
+  expect((await clone("wrong", shopNode.ingress)).stderr).toContain("is a node's public port");
+  await clone("live", shopNode.endpoint);
+  expect(readdirSync(join(admin.cwd, ".ftl-project/profiles")).sort()).toEqual(["default", "live"]);
+  expect(await admin.json(["profile", "dump", "live"])).toMatchObject({
+    profile: { kind: "remote", url: shopNode.endpoint, retryDefault: "3 1s" },
+    config: { "bank-realm-endpoint": "u" },
+  });
+  const { stderr } = await admin.run(["config", "unset", "bank-realm-endpoint", "-e", "live"]);
+  expect(stderr).toContain("in use by the module balance");
 });
 
 test("a revoked token is refused, and a bank that is down is unavailable", async () => {

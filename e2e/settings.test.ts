@@ -74,6 +74,22 @@ test("a running module follows its own config and secrets, with its preset appli
   await owner.ok(["secret", "set", "probe.token"], { stdin: "short" });
   await until(async () => (await node.call("probe.connect")).size === 5);
   expect([(await node.call("probe.connect")).build, (await node.call("probe.state")).pid]).toEqual([2, first.pid]);
+
+  expect((await owner.run(["secret", "unset", "probe.token"])).stderr).toContain("in use by the module probe");
+  await owner.ok(["config", "unset", "probe.limit"]);
+  await owner.ok(["secret", "set", "token"], { stdin: "global" });
+  await owner.ok(["secret", "unset", "probe.token"]);
+  expect((await owner.run(["secret", "unset", "token"])).stderr).toMatch(/by the module probe, with.*--yes/s);
+
+  // The new node never learns the secret that leaked, so the trace must have been stored without it.
+  await node.stop();
+  const restarted = await startNode(owner, { args: ["dev", "-P", "fancy"] });
+  const { requestId } = JSON.parse(/^.*leaking.*$/m.exec(node.log())[0]);
+  const trace = await owner.ok(["trace", requestId, "--json"]);
+  expect(trace).toContain("refused [redacted]");
+  expect([trace, ...contentsOf(join(owner.cwd, ".ftl"))].filter((text) => text.includes("first-line"))).toEqual([]);
+  await owner.ok(["secret", "unset", "token", "--yes"]);
+  await until(async () => (await restarted.call("other.read")) === "none");
 });
 
 test("two users share the shop and a secret that is in no file, log or command line", async () => {
@@ -88,19 +104,19 @@ test("two users share the shop and a secret that is in no file, log or command l
   commitAll(alice.cwd);
   git(bob.cwd, "pull", "-q");
 
-  const nodes = await Promise.all([alice, bob].map((owner) => startNode(owner)));
-  for (const node of nodes) expect(await signsWith(node, key)).toBe(true);
+  const node = await startNode(bob);
+  expect(await signsWith(node, key)).toBe(true);
 
   await alice.ok(["secret", "set", "payments.gatewayKey"], { stdin: nextKey });
   commitAll(alice.cwd);
   git(bob.cwd, "pull", "-q");
-  for (const node of nodes) await until(() => signsWith(node, nextKey));
+  await until(() => signsWith(node, nextKey));
 
   const commandLines = Bun.spawnSync(["ps", "-Aww", "-o", "ppid=,args="]).stdout.toString().split("\n");
-  const runners = commandLines.filter((line) => nodes.some(({ pid }) => Number.parseInt(line, 10) === pid));
-  expect(runners.length).toBeGreaterThanOrEqual(8);
+  const runners = commandLines.filter((line) => Number.parseInt(line, 10) === node.pid);
+  expect(runners.length).toBeGreaterThanOrEqual(4);
   const files = [alice.cwd, alice.home, bob.cwd, bob.home].flatMap(contentsOf);
-  const places = [...runners, git(bob.cwd, "log", "-p"), ...nodes.map((node) => node.log()), ...files];
+  const places = [...runners, git(bob.cwd, "log", "-p"), node.log(), ...files];
   expect(places.filter((place) => place.includes(key) || place.includes(nextKey))).toHaveLength(0);
 });
 

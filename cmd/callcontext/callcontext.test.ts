@@ -25,6 +25,14 @@ test.each(Object.keys(encodings))("edits leave every other byte of %s", async (n
   expect(read("ftl.toml")).toEqual(encode(toml.replace('"X-Tenant"', '"X-Tenant", "X-A"')));
 });
 
+test("changes made at once lose nothing", async () => {
+  const owner = bareProjectUser();
+  const names = ["X-A", "X-B", "X-C"];
+  await Promise.all(names.map((name) => owner.ok(["callcontext", "add", "--request-headers", name, "--yes"])));
+  const { callContext } = JSON.parse(readFileSync(join(owner.cwd, ".ftl-project/project.json"), "utf8"));
+  expect(callContext.requestHeaders.sort()).toEqual(names);
+});
+
 test("lists the three levels, asks before changing the realm, and explains mistakes", async () => {
   const declared = source.replace("export\n", 'export\n//ftl:callcontext request-headers=["x-tenant"]\n');
   const owner = bareProjectUser({ "orders/ftl.toml": toml, "orders/place.ts": declared });

@@ -93,17 +93,22 @@ test("a global profile works outside any project", async () => {
 test("clone crosses providers, and diff and dump hide secrets unless asked", async () => {
   const owner = bareProjectUser({}, { env: standInOp().env });
   editJson(owner.cwd, `${defaultProfileDir}/profile.json`, { secretDefaults: { b: "hunter0" } });
-  await owner.ok(words("config set currency EUR"));
+  writeFiles(owner.cwd, { [`${defaultProfileDir}/config.json`]: '{"values": {"currency": "EUR"}}' });
   await owner.ok(words("secret set a"), { stdin: "hunter1" });
   await owner.ok(words("profile clone default team --secrets 1password --vault Team"));
-  await owner.ok(words("profile diff default team"));
+  expect(await owner.run(words("profile diff default team"))).toMatchObject({
+    code: 0,
+    stderr: expect.stringContaining("They differ in providers.secrets, providers.vault"),
+  });
 
   await owner.ok(words("secret set a"), { stdin: "hunter2" });
   editJson(owner.cwd, `${defaultProfileDir}/profile.json`, { secretDefaults: { b: "hunter3" } });
   const diff = await owner.run(words("profile diff default team"));
   expect([diff.code, diff.stdout]).toEqual([1, expect.stringMatching(/secretDefaults.b .*\nsecret +a +\(hidden\)/)]);
   expect(diff.stdout + (await owner.ok(words("profile dump default")))).not.toContain("hunter");
-  expect((await owner.run(words("profile diff default team --reveal"))).stdout).toMatch(/hunter2 +hunter1/);
+  expect((await owner.run(words("profile diff default team --reveal --all"))).stdout).toMatch(
+    /providers.secrets +inline +1password.*hunter2 +hunter1/s,
+  );
 
   expect((await owner.run(words("profile clone team default"))).stderr).toContain("Replace secret a in default?");
   await owner.ok(words("profile clone team default --yes"));

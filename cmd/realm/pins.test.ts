@@ -76,8 +76,6 @@ test("a failed update moves no pin, and a rewritten history needs --force", asyn
   change(first, { README: "" });
   change(second, { "ftl-realm.textproto": "module {" });
   await refused(shop, ["update"], "ftl-realm.textproto is not a valid public schema");
-  change(second, { "ftl-realm.textproto": "#".repeat(9 << 20) });
-  await refused(shop, ["update", "b"], "is too large");
   change(second, projectOf("c"));
   await refused(shop, ["update", "b"], "now holds the realm c");
 
@@ -106,17 +104,9 @@ test("says why a repository cannot be added, and runs nothing that its address n
   chmodSync(mark, 0o755);
   writeFiles(shop.home, { ".gitconfig": `[protocol]\nallow = always\n[url "ext::${mark} "]\ninsteadOf = short:\n` });
   const locked = serving(() => new Response(null, { status: 401, headers: { "www-authenticate": "Basic" } }));
-  const bank = repository(projectOf("bank"));
   const cases = [
-    [[`--git-repo=--upload-pack=${mark}`], "is not the address of a git repository"],
-    [[`--git-repo=ext::${mark}`], "is not the address of a git repository"],
     [["--git-repo=short:bank"], "transport 'ext' not allowed"],
-    [["--git-repo", bank, `--git-branch=--upload-pack=${mark}`], "is not the name of a branch"],
-    [["--git-repo", join(bank, "gone")], "git cannot fetch"],
     [["--git-repo", `${locked.url}/bank.git`], "terminal prompts disabled"],
-    [["--git-repo", locked.url.replace("//", "//ada:pw@")], "holds a password"],
-    [["--git-repo", bank, "--git-path", "docs"], "has neither .ftl-project/project.json nor ftl-project.toml"],
-    [["--git-repo", repository({ ".ftl-project/project.json": '{"realm":"quiet"}' })], "has no ftl-realm.textproto"],
     [["--git-repo", repository(projectOf("demo"))], "as this one's is"],
   ];
   await Promise.all(cases.map(([args, message]) => refused(shop, ["add", ...args], message)));

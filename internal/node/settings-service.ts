@@ -21,7 +21,7 @@ export interface SettingsServiceOptions {
   controller: Controller;
   fleet: Fleet;
   /** The project that the node runs in. */
-  project?: Project | undefined;
+  project: Project | undefined;
   /** Resolves once this node's modules have the new values. */
   onChange(): Promise<void>;
 }

@@ -9,10 +9,10 @@ const patienceMs = 60_000;
  * kernel releases that when its holder dies, so there is no stale lock to detect or to break.
  */
 export async function withLock<T>(path: string, work: () => T | Promise<T>): Promise<T> {
+  const deadline = Date.now() + patienceMs;
   const { Database } = await import("bun:sqlite");
   mkdirSync(dirname(path), { recursive: true });
   const database = new Database(path);
-  const deadline = Date.now() + patienceMs;
   try {
     for (;;) {
       try {

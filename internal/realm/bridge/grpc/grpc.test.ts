@@ -1,14 +1,11 @@
 import { beforeAll, describe, expect, test } from "bun:test";
 import { existsSync, readFileSync } from "node:fs";
 import { join } from "node:path";
-import { fromBinary, toBinary } from "@bufbuild/protobuf";
-import { FileDescriptorProtoSchema, FileDescriptorSetSchema } from "@bufbuild/protobuf/wkt";
-import { loadPackageDefinition, Server, ServerCredentials } from "@grpc/grpc-js";
-import { loadSync } from "@grpc/proto-loader";
+import { fromBinary } from "@bufbuild/protobuf";
+import { FileDescriptorSetSchema } from "@bufbuild/protobuf/wkt";
 import { repoRoot } from "../../../../fixtures/support/binary.ts";
-import { afterTest } from "../../../../fixtures/support/cleanup.ts";
 import { tempDir, writeFiles } from "../../../../fixtures/support/files.ts";
-import { bridgeFixtures, startLedger } from "../../../../fixtures/support/grpc-ledger.ts";
+import { bridgeFixtures, startLedger, startReflection } from "../../../../fixtures/support/grpc-ledger.ts";
 import { imported, proxyOf, realmClient } from "../../../../fixtures/support/realms.ts";
 import { printModule } from "../../../../schema/text/print.ts";
 
@@ -111,29 +108,8 @@ test("a compiler's descriptors, served file by file over v1alpha, give the API t
     }),
   ]);
   const files = fromBinary(FileDescriptorSetSchema, built.stdout).file;
-  const [path] = new Bun.Glob("**/v1alpha/reflection.proto").scanSync({
-    cwd: join(repoRoot, "node_modules/@grpc/reflection"),
-    absolute: true,
-  });
-  const server = new Server();
-  afterTest(() => server.forceShutdown());
-  server.addService(loadPackageDefinition(loadSync(path)).grpc.reflection.v1alpha.ServerReflection.service, {
-    serverReflectionInfo(stream) {
-      stream.on("end", () => stream.end());
-      stream.on("data", ({ listServices, fileByFilename = "ledger.proto" }) => {
-        if (listServices) return stream.write({ listServicesResponse: { service: [{ name: "books.v1.Ledger" }] } });
-        const file = toBinary(
-          FileDescriptorProtoSchema,
-          files.find(({ name }) => name === fileByFilename),
-        );
-        stream.write({ fileDescriptorResponse: { fileDescriptorProto: [file] } });
-      });
-    },
-  });
-  const port = await new Promise((resolve) =>
-    server.bindAsync("127.0.0.1:0", ServerCredentials.createInsecure(), (_, port) => resolve(port)),
-  );
-  const result = await imported({ grpc: `127.0.0.1:${port}` });
+  const grpc = await startReflection((wanted) => files.filter(({ name }) => name === wanted));
+  const result = await imported({ grpc });
   expect(textOf(result)).toBe(textOf(await imported({ proto: [ledgerProto] })));
   expect(await realmClient((await proxyOf(result.dir, { upstream: ledger.address })).url)("ledger.post", entry)).toBe(
     entry,
