@@ -15,7 +15,7 @@ test("a ring holds the longest tail that fits its count and its weight", () => {
 });
 
 test("a reader with a cursor gets only what is new, and is told when it has missed some", () => {
-  const ring = new Ring(8, 100);
+  const ring = new Ring(new ObjectSlots(8), 100);
   for (const item of "abcdef") ring.push(item, 1);
   expect(ring.latest(() => true, 2, 4)).toEqual({ items: ["e", "f"], gap: false });
   expect(ring.latest(() => true, 2, 3)).toEqual({ items: ["e", "f"], gap: true });
