@@ -200,10 +200,24 @@ test("calls another module's private verb through a reference that it handed ove
   expect(await notes.wait("hidden")).toEqual(["hi"]);
 });
 
-test("applies the profile's default retries, and shows a failure's text as text", async () => {
+test("applies the profile's default retries, logs each try once, and shows a failure's text as text", async () => {
   await owner.ok(["call", "jobs.flaky", "--async"]);
   const { id, failures } = await failedEntry("jobs.flaky");
   expect(failures).toBe(2);
+  await node.logged("giving up (see ftl async list --failed): bad");
+  expect(
+    node
+      .log()
+      .match(/.*"source":"jobs.flaky".*/g)
+      .map((line) => JSON.parse(line)),
+  ).toMatchObject([
+    {
+      level: "warn",
+      message: expect.stringContaining("trying again in 10ms"),
+      stack: expect.stringContaining("jobs.ts"),
+    },
+    { level: "error" },
+  ]);
   for (const args of [["list"], ["get", id]]) expect(await owner.ok(["async", ...args])).toContain("bad \\x1b[31mday");
   expect(await owner.json(["async", "retry", id.slice(0, 13)])).toEqual({ id });
   await until(async () => (await owner.json(["async", "get", id])).status === "succeeded");

@@ -159,6 +159,11 @@ test("publishes a dead letter on exhaustion, but lists an event that no longer f
   expect(engine.requests("a.on")).toEqual(["unfit", { n: 1 }, { n: 1 }]);
   expect(engine.requests("a.bury")).toEqual([{ event: { n: 1 }, error: "boom" }]);
   expect(await engine.failed()).toMatchObject([{ error: "cut off: request" }]);
+  expect(engine.logged.map(({ message }) => message)).toEqual([
+    "delivery failed, giving up (see ftl async list --failed): cut off: request",
+    "delivery failed, trying again in 1s: boom",
+    "delivery failed, giving up (it goes to the topic a.dead): boom",
+  ]);
 });
 
 test("a reset wins over the delivery that is under way", async () => {

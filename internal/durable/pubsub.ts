@@ -101,14 +101,14 @@ export function subscriptionQueues(catalog: Catalog): Queue[] {
 }
 
 function queueOf(catalog: Catalog, module: Module, subscription: Subscription): Queue | undefined {
+  const { deadLetter } = subscription;
   const subscribers = declsOf(module, "verb")
     .filter((verb) => verb.subscribe === subscription.name)
-    .map(({ name }) => catalog.target({ module: module.name, name }));
+    .map(({ name }) => ({ ...catalog.target({ module: module.name, name }), deadLetter }));
   const [first] = subscribers;
   if (!first) return undefined;
   // By number, so that an event's retries stay with one subscriber and its policy.
   const target = ({ seq }: Message): Target => subscribers[seq % subscribers.length] ?? first;
-  const { deadLetter } = subscription;
   const origin = { kind: "subscription", name: `${module.name}.${subscription.name}` } as const;
   return {
     name: subscriptionQueue(module.name, subscription),
