@@ -1,4 +1,4 @@
-import { existsSync } from "node:fs";
+import { statSync } from "node:fs";
 import { backupOf, saveBackup } from "../internal/backup/backup.ts";
 import { BackupService } from "../schema/proto/xyz/block/ftl/v1/backup_pb.ts";
 import { contentsText, keyReminder, storeArgs } from "./backup-text.ts";
@@ -21,7 +21,9 @@ export default command({
         "drop --endpoint, or --data-dir and --database; each has an FTL_ variable",
       );
     }
-    if (existsSync(file)) await out.confirm(`Replace ${file}?`);
+    const existing = statSync(file, { throwIfNoEntry: false });
+    if (existing?.isDirectory()) throw new UsageError(`${file} is a folder`, "name the file to write");
+    if (existing) await out.confirm(`Replace ${file}?`);
     const chunks = direct ? backupOf({ database, dataDir: dataDir ?? "" }) : fromNode(context);
     const contents = await out.progress("Backing up", () => saveBackup(file, chunks));
     out.done(`Wrote ${contentsText(contents)} to ${file}`, { file, ...contents });

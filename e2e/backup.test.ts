@@ -22,6 +22,7 @@ export async function remind(text: string): Promise<void> { note("reminded", tex
   const { tables } = await owner.json(["backup", "live.backup"]);
   expect(tables).toMatchObject({ deployments: 1, mailboxes: 1, messages: 1 });
   expect((await owner.run(["backup", "live.backup"])).stderr).toContain("Replace live.backup?");
+  expect((await owner.run(["backup", "app"])).stderr).toContain("app is a folder");
   await node.kill();
   expect((await owner.run(["backup", "none.backup"])).stderr).toContain("no node answers");
   expect((await owner.json(["backup", "stopped.backup", "--data-dir", ".ftl/data"])).tables).toMatchObject({

@@ -131,9 +131,13 @@ describe("on a local profile", () => {
     await owner.ok(["restore", backup, "--data-dir", dataDir]);
     const stdin =
       "insert into notes values ('a;b'), (null);\nselect * from notes, users;\nselect nothing;\nselect 'unseen'";
-    const { stdout, stderr, code } = await owner.run(["db", "shell", "--data-dir", dataDir], { stdin });
+    const { stdout, stderr, code } = await owner.run(["db", "shell", "--data-dir", dataDir], {
+      stdin: Buffer.from(`\ufeff${stdin.replaceAll("\n", "\r\n")}`, "utf16le"),
+    });
     expect({ stdout, code }).toEqual({ stdout: "text  username\na;b   ada\nNULL  ada\n", code: 1 });
     expect(stderr).toContain('column "nothing" does not exist');
+    const latin1 = Buffer.from("select 'é'", "latin1");
+    expect((await owner.run(["db", "shell"], { stdin: latin1 })).stderr).toContain("neither UTF-8 nor UTF-16");
   });
 });
 

@@ -9,7 +9,7 @@ export default (shell: Shell): Command =>
     examples: [scripts[shell].install],
     args: { words: { type: "rest", description: "After --, a command line to complete: the script passes it" } },
     async run({ args, out }) {
-      if (args.words.length === 0) return out.print(scripts[shell].text);
+      if (args.words.length === 0) return out.result({ script: scripts[shell].text }, () => scripts[shell].text);
       const found = await candidatesFor(commands, shell === "bash" ? withoutEquals(args.words) : args.words);
       if (typeof found === "string") return out.print(`:${found}`);
       out.print(found.map(({ word, description = "" }) => `${word}\t${description}`).join("\n"));

@@ -100,6 +100,7 @@ test("builds nothing, and keeps quiet where the project is broken or absent", as
   const ask = ["completion", "zsh", "--", "build", ""];
   expect(await me.ok(ask)).toBe("orders\t\npayments\t\n");
   expect(existsSync(join(me.cwd, ".ftl/build"))).toBe(false);
+  expect((await me.json(["completion", "bash"])).script).toContain("complete -F");
   const silence = { code: 0, stdout: "", stderr: "" };
   expect(await me.run(ask, { cwd: tempDir() })).toEqual(silence);
   expect(await me.run(["completion", "zsh", "--", "nonsense", ""])).toEqual(silence);
