@@ -27,11 +27,11 @@ export async function recover(cluster: Cluster, load: Load, history: History, se
   const deadline = Date.now() + seconds * 1000;
   const waitFor = async (...probes: (() => string[] | Promise<string[]>)[]): Promise<string[]> => {
     for (const probe of probes) {
-      for (;;) {
+      for (let looks = 1; ; looks++) {
         const left = await Promise.try(probe).catch((error) => [messageOf(error)]);
         if (left.length === 0) break;
         if (Date.now() > deadline) return left;
-        await Bun.sleep(200);
+        await Bun.sleep(Math.min(looks * 50, 1000));
       }
     }
     return [];

@@ -19,7 +19,8 @@ test.each([
     const binary = await buildMutant(mutant);
     let caught;
     for (const seed of seeds) {
-      const { violations } = await trial({ store, seed, faults: 12, seconds: 60, binary });
+      // A broken build often never finishes its work. A sound one does within about ten seconds.
+      const { violations } = await trial({ store, seed, faults: 12, seconds: 60, recoverySeconds: 30, binary });
       caught = violations.find((violation) => violation.guarantee.startsWith(guarantee));
       console.log(
         `${mutant} on ${store}, seed ${seed}: ${caught ? `${caught.guarantee}: ${caught.cases[0]}` : "missed"}`,

@@ -14,6 +14,8 @@ export interface TrialOptions extends StormOptions {
   store: StoreKind;
   /** What the nodes run. */
   binary: string;
+  /** How long the cluster has to finish its work once the faults are over. */
+  recoverySeconds?: number;
 }
 
 export interface Verdict {
@@ -25,8 +27,6 @@ export interface Verdict {
   violations: Violation[];
   history: History;
 }
-
-const recoverySeconds = 60;
 
 /** Starts a cluster, inflicts faults on it under load, lets it recover, and judges what was recorded. */
 export async function trial(options: TrialOptions): Promise<Verdict> {
@@ -45,7 +45,7 @@ export async function trial(options: TrialOptions): Promise<Verdict> {
   const began = Date.now();
   const faults = await storm(cluster, history, options);
   const seconds = Math.round((Date.now() - began) / 1000);
-  const found = await recover(cluster, load, history, recoverySeconds).then(
+  const found = await recover(cluster, load, history, options.recoverySeconds ?? 60).then(
     (aftermath) => violations({ acknowledged, notes, surprises, deaths, ...aftermath }),
     (error) => [{ guarantee: recovery, cases: [messageOf(error)] }],
   );
