@@ -1,7 +1,9 @@
-import { expect, test } from "bun:test";
+import { afterEach, expect, mock, spyOn, test } from "bun:test";
 import { BodyBudget } from "./body-budget.ts";
+import { RefusalPace } from "./refusal-pace.ts";
 
 const mebibyte = 2 ** 20;
+afterEach(() => mock.restore());
 
 /** Requests that stay in hand until `finish`. `send` resolves with "admitted" or the status of the refusal. */
 function holding(budget) {
@@ -23,7 +25,7 @@ function holding(budget) {
 }
 
 function post(bytes, headers = {}) {
-  return { method: "POST", request: { headers: new Headers(headers), body: [bytes] } };
+  return { method: "POST", request: { headers: new Headers(headers), body: { values: () => [bytes] } } };
 }
 
 test("holds 65,536 requests without a body, and takes more once they end", async () => {
@@ -37,11 +39,13 @@ test("holds 65,536 requests without a body, and takes more once they end", async
 
 test("holds 256 MiB of bodies, whether or not their length is declared", async () => {
   const body = new Uint8Array(32 * mebibyte - 4096);
+  spyOn(RefusalPace.prototype, "turn").mockResolvedValue();
   const { send, finish } = holding(new BodyBudget(body.length));
   for (let n = 0; n < 7; n++) expect(await send(post(body))).toBe("admitted");
   expect(await send(post(new Uint8Array(1)))).toBe("admitted");
   expect(await send(post(body))).toBe(503);
   expect(await send(post(body, { "content-length": String(body.length) }))).toBe(503);
+  expect(RefusalPace.prototype.turn.mock.calls).toEqual([[body.length], [body.length]]);
   expect(await send(post(body.subarray(4097)))).toBe("admitted");
   expect(await send(post(new Uint8Array(1)))).toBe(503);
   await finish();

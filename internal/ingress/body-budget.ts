@@ -2,14 +2,17 @@ import { allowsMediaType, type Content, mediaTypeOf } from "../../schema/http/co
 import { isRequired } from "../../schema/http/values.ts";
 import type { TypeIndex } from "../../schema/type-index.ts";
 import { type Exchange, Refusal } from "./exchange.ts";
+import { RefusalPace } from "./refusal-pace.ts";
 
 const noBody = new Uint8Array();
 /** What a request counts for beside its body, so that callers who leave and call again cannot pile up. */
 const requestBytes = 4096;
+const smallBodyBytes = 16 * 1024;
 
 /** Reads request bodies within two limits: the size of one, and of all that are in memory at once. */
 export class BodyBudget {
   readonly #maxBodyBytes: number;
+  readonly #refusals = new RefusalPace();
   #free: number;
 
   constructor(maxBodyBytes: number) {
@@ -33,14 +36,11 @@ export class BodyBudget {
 
   /** The parts of `use`, for a route on which one more promise would show: read, take at once, and always release. */
   read({ method, request }: Pick<Exchange, "method" | "request">): Uint8Array | Promise<Uint8Array> {
-    if (this.#free < requestBytes) throw overloaded();
     if (method === "GET" || method === "HEAD") return noBody;
     const declaredLength = request.headers.get("content-length");
     const length = declaredLength === null ? undefined : Number(declaredLength);
     if (length !== undefined && length > this.#maxBodyBytes) throw this.#tooLarge();
-    if (length !== undefined && length > this.#free) throw overloaded();
-    // A large body is charged as it arrives, or a few clients that never send theirs would use up the budget.
-    return length === undefined || length > 16 * 1024 ? this.#readStream(request) : request.bytes();
+    return length !== undefined && length <= smallBodyBytes ? request.bytes() : this.#readUpload(request, length);
   }
 
   take(body: Uint8Array): void {
@@ -52,16 +52,24 @@ export class BodyBudget {
     this.#free += requestBytes + body.length;
   }
 
-  async #readStream(request: Request): Promise<Uint8Array> {
+  async #readUpload(request: Request, length: number | undefined): Promise<Uint8Array> {
+    const body = (length ?? 0) + requestBytes <= this.#free && (await this.#readStream(request));
+    if (body) return body;
+    await this.#refusals.turn(length ?? this.#maxBodyBytes);
+    throw overloaded();
+  }
+
+  /** Charges the body as it arrives, or a few clients that never send theirs would use up the budget. */
+  async #readStream(request: Request): Promise<Uint8Array | false> {
     const chunks: Uint8Array[] = [];
     let size = 0;
     try {
-      for await (const chunk of request.body ?? []) {
+      for await (const chunk of request.body?.values({ preventCancel: true }) ?? []) {
         chunks.push(chunk);
         this.#free -= chunk.length;
         size += chunk.length;
         if (size > this.#maxBodyBytes) throw this.#tooLarge();
-        if (this.#free < 0) throw overloaded();
+        if (this.#free < 0) return false;
       }
     } finally {
       this.#free += size;

@@ -16,3 +16,12 @@ test("sends what one turn gathers as one frame, and every body arrives whole", a
   });
   await fc.assert(property, { seed: 1 });
 });
+
+test("a frame leaves as soon as it holds a mebibyte", () => {
+  const frames = [];
+  const outbox = new Outbox((frame) => frames.push(frame));
+  outbox.send("almost", new Uint8Array(2 ** 20 - 1));
+  expect(frames).toHaveLength(0);
+  outbox.send("full", "x");
+  expect(frames).toHaveLength(1);
+});

@@ -3,6 +3,9 @@ import type { Body } from "./call.ts";
 /** A batch: the messages and their bodies' lengths as JSON, then the bodies end to end. */
 export type Frame = [header: string, bodies: Uint8Array];
 
+/** Nothing in a frame is served until all of it has arrived, which under a flood of uploads can outlast a call. */
+const fullFrameBytes = 2 ** 20;
+
 /** Gathers messages and sends them as one frame per turn of the event loop. */
 export class Outbox<Message> {
   readonly #transmit: (frame: Frame) => void;
@@ -21,6 +24,7 @@ export class Outbox<Message> {
     this.#bodies.push(body);
     this.#lengths.push(length);
     this.#size += length;
+    if (this.#size >= fullFrameBytes) this.flush();
   }
 
   readonly flush = (): void => {
