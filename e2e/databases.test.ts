@@ -82,6 +82,11 @@ describe("on a local profile", () => {
     await node.logged("club/counter.ts:23:");
   });
 
+  test("the log has the place of a query whose row was missing", async () => {
+    await expect(node.call("club.find", { username: "eve" })).rejects.toThrow("after a query returned no rows");
+    await node.logged("club/counter.ts:38:");
+  });
+
   test("a saved migration runs; a failed or edited one is named, and the last version serves on", async () => {
     expect((await owner.json(["db", "new", "Add notes"])).file).toBe(third);
     save({ [third]: "-- Notes\ncreate tabel notes (text text);\n" });

@@ -5,7 +5,7 @@ import { IdTable } from "../base/id-table.ts";
 import type { Body, CallError, HttpParts } from "../router/call.ts";
 import type { Outbox } from "../router/channel.ts";
 import type { FromRunner, ResultMessage, ToRunner } from "../router/protocol.ts";
-import { asBadInput } from "../sdk/database/index.ts";
+import { asBadInput, blameEmptyQuery } from "../sdk/database/index.ts";
 import { pickHeaders } from "../sdk/envelope.ts";
 import type { SettingValues } from "../sdk/host.ts";
 import { ArtefactFiles } from "./artefact-files.ts";
@@ -144,6 +144,7 @@ export class Runner {
 
   #fail(call: RunningCall, thrown: unknown): void {
     if (call.finished) return;
+    blameEmptyQuery(thrown, call);
     const error = asBadInput(thrown) ?? thrown;
     const isPrivate = error instanceof RemoteError && RemoteError.originOf(error).private;
     if (error instanceof FtlError && !isPrivate && this.#answerAsModule(call, error)) return;

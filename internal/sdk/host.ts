@@ -67,6 +67,8 @@ export interface Invocation {
   readonly context: unknown;
   /** Plain JSON that returns to the dispatcher with a successful outcome. */
   effects: unknown;
+  /** Its stack is the place of the last database query that found no rows. */
+  emptyQuery?: Error;
 }
 
 export interface VerbTarget {

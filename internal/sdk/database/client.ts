@@ -32,7 +32,7 @@ export function databaseClient(host: Host, name: string, camelCase: boolean): Sq
     }
     if (current?.json !== json) {
       const replaced = current?.pool;
-      current = { json, pool: withOrigins(connect(JSON.parse(json), key, camelCase)) };
+      current = { json, pool: withOrigins(connect(JSON.parse(json), key, camelCase), host) };
       void replaced?.end({ timeout: drainSeconds });
     }
     return current.pool;

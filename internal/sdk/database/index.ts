@@ -1,7 +1,7 @@
 import { FtlError } from "../../../schema/errors.ts";
 import { declsOf } from "../../../schema/model.ts";
 import type * as Api from "../api/database.ts";
-import type { Host } from "../host.ts";
+import type { Host, Invocation } from "../host.ts";
 
 /** Only a module that declares a database pays for the client's code. */
 export async function databaseApi(host: Host): Promise<Pick<typeof Api, "database">> {
@@ -30,4 +30,12 @@ export function asBadInput(error: unknown): FtlError | undefined {
   return isNul
     ? new FtlError("invalid_argument", "text cannot hold the character U+0000", { cause: error })
     : undefined;
+}
+
+/** A row's type is only the programmer's word, so a missing row shows later, as an `undefined` somewhere else. */
+export function blameEmptyQuery(error: unknown, { emptyQuery }: Invocation): void {
+  if (!emptyQuery || !(error instanceof Error) || error.cause !== undefined) return;
+  if (!/^(TypeError: .*undefined|CodecError: .*got nothing$)/.test(String(error))) return;
+  const cause = Object.assign(new Error("the query that returned no rows"), { stack: emptyQuery.stack });
+  Object.assign(error, { message: `${error.message}, after a query returned no rows`, cause });
 }

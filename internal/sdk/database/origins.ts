@@ -1,24 +1,35 @@
 import { type ISql, PostgresError } from "postgres";
+import type { Host } from "../host.ts";
 
-/** The client settles a query through this, which its types leave out. */
+/** The client settles a query through these, which its types leave out. */
 interface Query {
   strings?: object;
+  resolve?(rows?: { length: number; columns?: unknown[] | null }): void;
   reject?(error: unknown): void;
 }
 
 /**
  * Makes the errors of a client's tagged queries, and those of its transactions, have as their `cause` the place where the
- * query is written. Their own stack is that of the socket's reader.
+ * query is written. Their own stack is that of the socket's reader. A call is also told the place of its last query that found no rows.
  */
-export function withOrigins<Client extends ISql>(sql: Client, origins = new WeakMap<object, Error>()): Client {
+export function withOrigins<Client extends ISql>(
+  sql: Client,
+  host: Pick<Host, "invocation">,
+  origins = new WeakMap<object, Error>(),
+): Client {
   return new Proxy(sql, {
     apply(target, self, args) {
       const query: Query = Reflect.apply(target, self, args);
-      const { strings, reject } = query;
-      if (!strings || !reject) return query;
+      const { strings, resolve, reject } = query;
+      if (!strings || !resolve || !reject) return query;
       // A template's strings are one object for each place, so its stack is taken once.
       const origin = origins.get(strings) ?? new Error("the query");
       origins.set(strings, origin);
+      const invocation = host.invocation();
+      query.resolve = (rows) => {
+        if (invocation && rows?.length === 0 && rows.columns?.length) invocation.emptyQuery = origin;
+        resolve.call(query, rows);
+      };
       query.reject = (error) => {
         if (error instanceof PostgresError)
           Object.defineProperty(error, "cause", { value: origin, configurable: true });
@@ -30,7 +41,7 @@ export function withOrigins<Client extends ISql>(sql: Client, origins = new Weak
       const value: unknown = Reflect.get(target, member);
       if (typeof value !== "function" || (member !== "begin" && member !== "savepoint")) return value;
       const pass = (arg: unknown): unknown =>
-        typeof arg === "function" ? (inner: ISql): unknown => arg(withOrigins(inner, origins)) : arg;
+        typeof arg === "function" ? (inner: ISql): unknown => arg(withOrigins(inner, host, origins)) : arg;
       return (...args: unknown[]): unknown => value(...args.map(pass));
     },
   });
