@@ -142,7 +142,7 @@ describe("on a local profile", () => {
     expect({ stdout, code }).toEqual({ stdout: "text  username\na;b   ada\nNULL  ada\n", code: 1 });
     expect(stderr).toContain('column "nothing" does not exist');
     const latin1 = Buffer.from("select 'é'", "latin1");
-    expect((await owner.run(["db", "shell"], { stdin: latin1 })).stderr).toContain("neither UTF-8 nor UTF-16");
+    expect((await owner.run(["db", "shell"], { stdin: latin1 })).stderr).toContain("stdin:1: this line is not UTF-8");
   });
 });
 

@@ -1,6 +1,6 @@
 import { createInterface } from "node:readline";
 import { Failure, messageOf } from "../../internal/base/failure.ts";
-import { encodingOf } from "../../internal/base/text-file.ts";
+import { decodeText } from "../../internal/base/text-file.ts";
 import { splitStatements } from "../../internal/database/statements.ts";
 import { command } from "../command.ts";
 import { type Output, printable } from "../output.ts";
@@ -26,8 +26,10 @@ export default command({
     if (args.command === undefined && out.interactive) return await prompt(session, chosen.key, out);
 
     const rows = args.command === undefined ? undefined : process.stdin;
+    // Its line ends stay as they are, since they may be inside a value.
+    const script = args.command ?? decodeText(await Bun.stdin.bytes(), "stdin");
     let rest = "";
-    for (const piece of (args.command ?? (await pipedScript())).split(/^(?=\\)|(?<=^\\.*\r?\n)/m)) {
+    for (const piece of script.split(/^(?=\\)|(?<=^\\.*\r?\n)/m)) {
       const after = await feed(session, rest + piece, rows);
       if (after === undefined) return;
       rest = after;
@@ -36,16 +38,6 @@ export default command({
     if (session.inTransaction) throw new Failure("the transaction was not committed, so it is rolled back");
   },
 });
-
-/** Its line ends stay as they are, since they may be inside a value. */
-async function pipedScript(): Promise<string> {
-  const bytes = await Bun.stdin.bytes();
-  try {
-    return new TextDecoder(encodingOf(bytes), { fatal: true }).decode(bytes);
-  } catch {
-    throw new Failure("stdin is neither UTF-8 nor UTF-16 text", "save it as UTF-8");
-  }
-}
 
 /** Runs the whole statements of `text` and returns the rest, or nothing if it is time to leave. */
 async function feed(session: ShellSession, text: string, rows?: NodeJS.ReadableStream): Promise<string | undefined> {

@@ -22,7 +22,7 @@ export function readSource(path: string, label: string): Source | undefined {
 /** The same text whether it was saved as UTF-8 or UTF-16, with or without a byte-order mark, with any line ends. */
 export function decodeSource(bytes: Uint8Array, label: string): Source {
   // `includes` spares a large file two slow passes, which is a good part of `ftl secret get`.
-  const text = decode(bytes, label);
+  const text = decodeText(bytes, label);
   const source = { label, text: text.includes("\r") ? text.replace(/\r{1,2}\n|\r/g, "\n") : text };
   const marker = (text.includes("<") || text.includes(">")) && /^(<{7}|>{7})( |$)/m.exec(source.text);
   if (marker) {
@@ -37,7 +37,7 @@ export function placeOf({ label, text }: Source, offset: number): string {
   return `${label}:${text.slice(0, offset).split("\n").length}`;
 }
 
-function decode(bytes: Uint8Array, label: string): string {
+export function decodeText(bytes: Uint8Array, label: string): string {
   const encoding = encodingOf(bytes);
   const hint = "save the file as UTF-8";
   let text: string;
