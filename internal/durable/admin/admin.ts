@@ -1,4 +1,5 @@
 import type { MessageInitShape } from "@bufbuild/protobuf";
+import type { HandlerContext } from "@connectrpc/connect";
 import { FtlError } from "../../../schema/errors.ts";
 import type { DurableService } from "../../../schema/proto/xyz/block/ftl/v1/durable_pb.ts";
 import { didYouMean } from "../../../schema/suggest.ts";
@@ -35,12 +36,14 @@ export function unknown(kind: string, name: string, known: Iterable<string>): Ft
 
 /** Makes handlers of RPCs from functions that take `admin` first. */
 export function routeFor<Context>(admin: Context) {
-  return <Request extends object, Response>(handle: (admin: Context, request: Request) => Promise<Response>) =>
-    async (request: Request): Promise<Response> => {
+  return <Request extends object, Response>(
+    handle: (admin: Context, request: Request, rpc: HandlerContext) => Promise<Response>,
+  ) =>
+    async (request: Request, rpc: HandlerContext): Promise<Response> => {
       // PostgreSQL's text cannot hold it, and its error would not say so.
       if (Object.values(request).some((value) => typeof value === "string" && value.includes("\0"))) {
         throw new FtlError("invalid_argument", "a name cannot contain NUL");
       }
-      return handle(admin, request);
+      return handle(admin, request, rpc);
     };
 }

@@ -1,21 +1,13 @@
-import { FtlError } from "../../../schema/errors.ts";
 import type { Mailbox, MailboxStore, Message } from "../../store/mailboxes.ts";
 import { callIdOf, callPrefix } from "../async-calls.ts";
 import { unknown } from "./admin.ts";
-
-/** So that an empty shell variable or a stray character names no call. */
-const idStart = /^[\da-f-]{4,}$/;
-const maxShown = 3;
+import { isIdStart, maxShownIds, severalIds } from "./id-start.ts";
 
 /** The call with this id, or the only one whose id starts so. */
 export async function findCall(store: MailboxStore, id: string): Promise<{ call: Mailbox; message: Message }> {
   const [whole] = await store.get([callPrefix + id]);
   const [call, ...others] = whole ? [whole] : await startingWith(store, id);
-  if (call && others.length > 0) {
-    const shown = [call, ...others].slice(0, maxShown).map(callIdOf).join(", ");
-    const more = others.length >= maxShown ? " and more" : "";
-    throw new FtlError("invalid_argument", `${id} is the start of several ids: ${shown}${more}`);
-  }
+  if (call && others.length > 0) throw severalIds(id, [call, ...others].map(callIdOf));
   const [[message] = []] = call ? await store.read([{ log: call.name, after: 0, through: 1 }], 1) : [];
   if (!call || !message) throw unknown("async call", id, []);
   return { call, message };
@@ -23,9 +15,9 @@ export async function findCall(store: MailboxStore, id: string): Promise<{ call:
 
 /** Ids start with the time, so finished calls, which the list hides, count only where no other matches. */
 async function startingWith(store: MailboxStore, start: string): Promise<Mailbox[]> {
-  if (!idStart.test(start)) return [];
+  if (!isIdStart(start)) return [];
   const list = (status: Mailbox["status"]): Promise<Mailbox[]> =>
-    store.list({ prefix: callPrefix + start, status, limit: maxShown + 1 });
+    store.list({ prefix: callPrefix + start, status, limit: maxShownIds + 1 });
   const unfinished = (await Promise.all([list("failed"), list("open")])).flat();
   return unfinished.length > 0 ? unfinished : list("done");
 }
