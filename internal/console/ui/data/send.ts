@@ -1,3 +1,5 @@
+import { ConnectError } from "@connectrpc/connect";
+import { codeToString } from "@connectrpc/connect/protocol-connect";
 import type { Api } from "./api.ts";
 import type { Draft, Target } from "./targets.ts";
 
@@ -15,13 +17,7 @@ export async function send(api: Api, target: Target, draft: Draft): Promise<Answ
   const headers = parseHeaders(draft.headers);
   if (target.kind === "agent") {
     const agent = `${target.module}.${target.agent.name}`;
-    const reply = await api.agents.callAgent({
-      agent,
-      key: draft.address,
-      method: target.method.name,
-      args: draft.body,
-    });
-    return { ok: true, status: "ok", body: reply.result, headers: [], requestId: reply.requestId };
+    return callAgent(api, { agent, key: draft.address, method: target.method.name, args: draft.body });
   }
   if (target.kind === "route") {
     const reply = await api.console.sendRequest({ method: target.route.method, path: draft.address, headers, body });
@@ -38,6 +34,19 @@ export async function send(api: Api, target: Target, draft: Draft): Promise<Answ
   if (response.case !== "error") return { ok: true, status: "ok", body: textOf(response.value), ...rest };
   const { code, message, stack } = response.value;
   return { ok: false, status: code, body: stack?.includes(message) ? stack : message, ...rest };
+}
+
+async function callAgent(api: Api, request: Parameters<Api["agents"]["callAgent"]>[0]): Promise<Answer> {
+  try {
+    const { result, requestId } = await api.agents.callAgent(request);
+    return { ok: true, status: "ok", body: result, headers: [], requestId };
+  } catch (error) {
+    const { code, rawMessage, metadata } = ConnectError.from(error);
+    const requestId = metadata.get("ftl-request-id");
+    // Without one, the call was refused before it reached the agent.
+    if (requestId === null) throw error;
+    return { ok: false, status: codeToString(code), body: rawMessage, headers: [], requestId };
+  }
 }
 
 function parseHeaders(text: string): { name: string; value: string }[] {
