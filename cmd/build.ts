@@ -14,8 +14,9 @@ export default command({
   async run(context) {
     const { args, out } = context;
     const result = await tryBuild(context, args.module);
-    const { checked, failed, diagnostics } = result;
-    const modules = result.modules.map(({ name, manifest }) => ({ name, manifest, cached: !checked.includes(name) }));
+    const { failed, diagnostics } = result;
+    const rebuilt = [...result.checked, ...result.repacked];
+    const modules = result.modules.map(({ name, manifest }) => ({ name, manifest, cached: !rebuilt.includes(name) }));
     if (out.json) out.result({ modules, failed, diagnostics }, () => "");
     failOnErrors(out, result);
     await signModules(

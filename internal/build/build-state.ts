@@ -1,19 +1,21 @@
 import { existsSync } from "node:fs";
 import { dirname, join } from "node:path";
 import type { Module } from "../../schema/model.ts";
-import { digestOf } from "../artefact/manifest.ts";
+import { digestOf, migrationsFolder } from "../artefact/manifest.ts";
 import { realPath } from "../extract/real-path.ts";
 import { isInside, isPackageFile, Snapshot } from "../extract/snapshot.ts";
 import type { ModuleSource } from "../project/module-source.ts";
 import { projectFileName } from "../project/project-file.ts";
 import { realmsFolder } from "../realm/pins.ts";
 import { writePublicSchema } from "../realm/public-schema.ts";
+import { writeArtefact } from "./artefact-folder.ts";
 import { sweep } from "./atomic.ts";
 import { buildFolder, intactModule } from "./built-module.ts";
 import { type Attempt, BuildCache } from "./cache.ts";
 import { BuildCommands } from "./commands.ts";
 import { editorStubsFolder, testingStub, writeEditorStub, writeEditorTypes } from "./editor-types.ts";
 import { Layout } from "./layout.ts";
+import { migrationsOf } from "./migrations.ts";
 import { type ModulePlan, planModule } from "./module-plan.ts";
 import { RealmApis } from "./realm-apis.ts";
 
@@ -88,16 +90,27 @@ export class BuildState {
     const { name } = source;
     const attempt = this.#attempts.get(name) ?? this.#cache.read(name);
     if (!attempt || this.#verified.has(name)) return attempt;
-    const current =
-      attempt.key === this.plan(source).key &&
-      Object.entries(attempt.inputs).every(([path, state]) => this.snapshot.state(path) === state) &&
-      attempt.shared.every((path) => (this.layout.ownerOf(path) ?? name) === name) &&
-      (!attempt.built ||
-        this.dryRun ||
-        attempt.built.manifest === digestOf(intactModule(this.root, name)?.manifest ?? ""));
-    if (!current) return undefined;
+    const plan = this.plan(source);
+    if (!this.#hasSameSql(attempt, plan) || !this.#hasSameCode(attempt, plan)) return undefined;
     this.#attempts.set(name, attempt);
     this.#verified.add(name);
+    return attempt;
+  }
+
+  /** If only the module's migrations have changed, and they are good, writes its artefact again with them. */
+  repack(source: ModuleSource): Attempt | undefined {
+    const { name } = source;
+    const last = this.#attempts.get(name) ?? this.#cache.read(name);
+    if (!last?.built || this.dryRun) return undefined;
+    const plan = this.plan(source);
+    const old = !this.#hasSameSql(last, plan) && this.#hasSameCode(last, plan) && intactModule(this.root, name);
+    if (!old) return undefined;
+    const migrations = migrationsOf(this.root, plan, last.built.schema, this.snapshot);
+    if (migrations.diagnostics.length > 0) return undefined;
+    const kept = [...old.files].filter(([path]) => !isInside(path, migrationsFolder));
+    const manifest = writeArtefact(this, plan, new Map<string, Uint8Array | string>([...kept, ...migrations.files]));
+    const attempt = { ...last, sql: this.snapshot.states(plan.sql), built: { ...last.built, manifest } };
+    this.record(name, attempt);
     return attempt;
   }
 
@@ -122,9 +135,25 @@ export class BuildState {
 
   /** The folders of the user's files that these modules were built from. */
   inputFolders(names: string[]): string[] {
-    const paths = names.flatMap((name) => Object.entries(this.#attempts.get(name)?.inputs ?? {}));
+    const attempts = names.flatMap((name) => this.#attempts.get(name) ?? []);
+    const paths = attempts.flatMap(({ inputs, sql }) => Object.entries({ ...inputs, ...sql }));
     const files = paths.filter(([path, state]) => state.length === digestOf("").length && !isPackageFile(path));
     return [...new Set(files.map(([path]) => dirname(path)))];
+  }
+
+  #hasSameSql(attempt: Attempt, { sql }: ModulePlan): boolean {
+    return Bun.deepEquals(attempt.sql, this.snapshot.states(sql));
+  }
+
+  #hasSameCode(attempt: Attempt, { key, source: { name } }: ModulePlan): boolean {
+    return (
+      attempt.key === key &&
+      Object.entries(attempt.inputs).every(([path, state]) => this.snapshot.state(path) === state) &&
+      attempt.shared.every((path) => (this.layout.ownerOf(path) ?? name) === name) &&
+      (!attempt.built ||
+        this.dryRun ||
+        attempt.built.manifest === digestOf(intactModule(this.root, name)?.manifest ?? ""))
+    );
   }
 
   #touch(changed: string[]): void {

@@ -14,7 +14,8 @@ function serve(root: string, realm: string): void {
   async function build(request: BuildRequest): Promise<BuildReply> {
     sources = request.sources ?? sources;
     const result = await builder.build(sources, { changed: request.changed });
-    const folders = builder.inputFolders(request.sources ? sources.map(({ name }) => name) : result.checked);
+    const rebuilt = [...result.checked, ...result.repacked];
+    const folders = builder.inputFolders(request.sources ? sources.map(({ name }) => name) : rebuilt);
     const modules = result.modules.map((module) => (sent.has(module) ? module.name : module));
     sent = new Set(result.modules);
     return { result: { ...result, modules }, folders };

@@ -44,6 +44,19 @@ test("checks a dependent again only when exports change, and keeps its bytes unl
   expect(changed.module("a").schema.decls[0].response).toEqual({ kind: "string" });
 });
 
+test("ships a changed migration without the checker, in the artefact that a whole build gives", async () => {
+  const code = { "m/m.ts": 'import { database } from "ftl";\nexport const db = database("main");' };
+  const second = { "m/db/main/2_b.sql": "select 2;" };
+  await build({ ...code, "m/db/main/1_a.sql": "select 1;" });
+  expect(await edit({ "m/db/main/1_a.sql": "select 11;" })).toMatchObject({ checked: [], repacked: ["m"] });
+  expect(await builtText("m", "db/main/1_a.sql")).toBe("select 11;");
+  rmSync(join(root, "m/db/main/1_a.sql"));
+  const replaced = await edit(second);
+  expect([replaced.checked, (await edit()).repacked]).toEqual([[], []]);
+  expect((await build({ ...code, ...second })).module("m").manifest).toBe(replaced.module("m").manifest);
+  expect((await edit({ "m/db/main/2_c.sql": "" })).errors).toEqual([expect.stringContaining("the same number")]);
+});
+
 test("ships all exports of a module whose namespace escapes", async () => {
   const imported = async (code) => {
     await edit({ "m/m.ts": `import * as c from "ftl/c";\n${code}` });

@@ -78,7 +78,7 @@ export class Builder {
     });
     // All commands first, because one may generate code that another module shares.
     for (const source of wanted) await state.runCommands(source);
-    const result: BuildResult = { modules: [], failed: [], blocked: [], checked: [], diagnostics: [] };
+    const result: BuildResult = { modules: [], failed: [], blocked: [], checked: [], repacked: [], diagnostics: [] };
     const walk: Walk = { options, result, path: [], apis: new Map(state.realms().apis), schemas: [] };
     for (const source of wanted) await this.#settle(source, walk);
     this.#apis = walk.apis;
@@ -129,7 +129,7 @@ export class Builder {
   async #attempt(source: ModuleSource, walk: Walk): Promise<Attempt | undefined> {
     const state = this.#state;
     const settle = (dependencies: Dependency[]): Promise<string[]> => this.#settleAll(dependencies, walk);
-    const last = state.currentAttempt(source);
+    const last = state.currentAttempt(source) ?? this.#repack(source, walk);
     if (last) {
       if (Bun.deepEquals(await settle(last.dependencies), last.against)) return last;
       if (last.built && last.dependencies.some(({ module }) => !walk.apis.has(module))) return undefined;
@@ -140,6 +140,12 @@ export class Builder {
     const compiler = await this.#loadCompiler();
     const attempt = await compiler.compile(state.plan(source), { layout: state.layout, apis: walk.apis, settle });
     state.record(source.name, attempt);
+    return attempt;
+  }
+
+  #repack(source: ModuleSource, { result }: Walk): Attempt | undefined {
+    const attempt = this.#state.repack(source);
+    if (attempt) result.repacked.push(source.name);
     return attempt;
   }
 

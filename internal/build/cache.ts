@@ -14,10 +14,12 @@ const cacheVersion = 1;
 
 /** One try at building a module, and all that it depended on. */
 export interface Attempt {
-  /** A digest of the module's settings and of the names of its files. */
+  /** A digest of the module's settings and of the names of its files, SQL aside. */
   key: string;
   /** The state of every path that was read or looked for. */
   inputs: Record<string, string>;
+  /** The same for its SQL files, which are kept apart because the checker has no use for them. */
+  sql: Record<string, string>;
   /** The user's files outside the module's folder. */
   shared: string[];
   dependencies: Dependency[];

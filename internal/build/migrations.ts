@@ -1,7 +1,10 @@
 import { basename, dirname, join, relative } from "node:path";
 import type { Diagnostic } from "../../schema/diagnostic.ts";
+import { declsOf, type Module } from "../../schema/model.ts";
 import { migrationsFolder } from "../artefact/manifest.ts";
 import { migrationNumber } from "../artefact/migrations.ts";
+import type { Snapshot } from "../extract/snapshot.ts";
+import type { ModulePlan } from "./module-plan.ts";
 
 interface Sources {
   root: string;
@@ -14,11 +17,23 @@ interface Sources {
   read(path: string): Uint8Array | undefined;
 }
 
-/** A module's migrations by their place in its artefact, as text that is the same however the file was saved. */
-export function collectMigrations({ root, dir, databases, paths, read }: Sources): {
+interface Migrations {
   files: Map<string, string>;
   diagnostics: Diagnostic[];
-} {
+}
+
+export function migrationsOf(
+  root: string,
+  { source, sql }: ModulePlan,
+  module: Module,
+  snapshot: Snapshot,
+): Migrations {
+  const databases = declsOf(module, "database").map(({ name }) => name);
+  return collectMigrations({ root, dir: source.dir, databases, paths: sql, read: (path) => snapshot.bytes(path) });
+}
+
+/** A module's migrations by their place in its artefact, as text that is the same however the file was saved. */
+export function collectMigrations({ root, dir, databases, paths, read }: Sources): Migrations {
   const files = new Map<string, string>();
   const diagnostics: Diagnostic[] = [];
   const folders = databases.map((name) => join(dir, migrationsFolder, name));

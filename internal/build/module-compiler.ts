@@ -1,6 +1,6 @@
 import { relative } from "node:path";
 import type { Diagnostic } from "../../schema/diagnostic.ts";
-import { declsOf, type Module } from "../../schema/model.ts";
+import type { Module } from "../../schema/model.ts";
 import { normalizeModule } from "../../schema/normalize.ts";
 import { TypeIndex } from "../../schema/type-index.ts";
 import { validateModule } from "../../schema/validate/module.ts";
@@ -17,7 +17,7 @@ import { bundle, entrySource } from "./bundle.ts";
 import type { Attempt } from "./cache.ts";
 import { emptyTsconfig } from "./editor-types.ts";
 import type { Layout } from "./layout.ts";
-import { collectMigrations } from "./migrations.ts";
+import { migrationsOf } from "./migrations.ts";
 import type { ModulePlan } from "./module-plan.ts";
 import { unknownAgents, withCallContext } from "./module-settings.ts";
 import { usedImports, withAllExports } from "./used-imports.ts";
@@ -55,10 +55,11 @@ export class ModuleCompiler {
     const { source, key } = plan;
     const { input, loaded, dependencies, against } = await this.#load(plan, around);
     const { diagnostics, extraction } = extract(root, input, loaded);
-    const inputs = new Set([...loaded.inputs, ...plan.shipped.map((file) => file.source), ...plan.sql]);
+    const inputs = new Set([...loaded.inputs, ...plan.shipped.map((file) => file.source)]);
     const attempt = (built?: Attempt["built"]): Attempt => ({
       key,
-      inputs: Object.fromEntries([...inputs].map((path) => [path, this.#snapshot.state(path)])),
+      inputs: this.#snapshot.states(inputs),
+      sql: this.#snapshot.states(plan.sql),
       shared: loaded.files.map(({ fileName }) => fileName).filter((path) => !plan.files.includes(path)),
       dependencies,
       against,
@@ -83,13 +84,7 @@ export class ModuleCompiler {
       modules: withAllExports(realm.modules, realm.name, exportsOf),
     }));
     const index = new TypeIndex(withAllExports(used.imports, undefined, exportsOf), realms);
-    const migrations = collectMigrations({
-      root,
-      dir: source.dir,
-      databases: declsOf(module, "database").map(({ name }) => name),
-      paths: plan.sql,
-      read: (path) => this.#snapshot.bytes(path),
-    });
+    const migrations = migrationsOf(root, plan, module, this.#snapshot);
     diagnostics.push(
       ...migrations.diagnostics,
       ...validateModule(module, index),

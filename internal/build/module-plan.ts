@@ -15,7 +15,7 @@ export interface ModulePlan {
   agentFiles: Record<string, Record<string, string>>;
   /** The SQL files under its migrations folder. */
   sql: string[];
-  /** A digest of all this. */
+  /** A digest of all this but `sql`. */
   key: string;
 }
 
@@ -40,9 +40,8 @@ export function planModule(
     ambient,
     shipped,
     agentFiles: Object.fromEntries(agentFiles),
-    sql: sqlFilesOf(source.dir),
   };
-  return { ...plan, key: digestOf(JSON.stringify([realm, plan])) };
+  return { ...plan, sql: sqlFilesOf(source.dir), key: digestOf(JSON.stringify([realm, plan])) };
 }
 
 export function sqlFilesOf(moduleDir: string): string[] {

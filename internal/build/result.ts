@@ -28,6 +28,8 @@ export interface BuildResult {
   failed: string[];
   /** The modules that this build had to check, whatever came of it. */
   checked: string[];
+  /** Those whose artefact it gave new migrations, which needs no check. */
+  repacked: string[];
   diagnostics: Diagnostic[];
 }
 

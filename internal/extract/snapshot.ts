@@ -33,6 +33,10 @@ export class Snapshot {
     return this.#entry(path).state;
   }
 
+  states(paths: Iterable<string>): Record<string, string> {
+    return Object.fromEntries([...paths].map((path) => [path, this.state(path)]));
+  }
+
   bytes(path: string): Buffer | undefined {
     return this.#entry(path).bytes;
   }
