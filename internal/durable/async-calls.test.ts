@@ -30,6 +30,13 @@ describe.each(storeKinds)("on %s", (kind) => {
     expect(await statuses(engine)).toEqual(["failed"]);
   });
 
+  test("takes an empty idempotency key for none", async () => {
+    const engine = await start(kind);
+    for (const n of [1, 2]) await engine.callAsync("a.double", n, { idempotencyKey: "" });
+    await engine.rest();
+    expect(engine.requests("a.double").sort()).toEqual([1, 2]);
+  });
+
   test("answers a repeated idempotency key with the first id, until that call is pruned", async () => {
     const engine = await start(kind);
     const call = (n) => engine.callAsync("a.double", n, { idempotencyKey: "k" });

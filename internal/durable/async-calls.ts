@@ -52,7 +52,9 @@ export function derivedId(...parts: string[]): string {
 
 /** Stores a call and gives its id. */
 export function addCall(call: NewCall): Change<string> {
-  const { letter, callback, at = 0, delayMs = 0, idempotencyKey } = call;
+  const { letter, callback, at = 0, delayMs = 0 } = call;
+  // An unset variable or form field arrives empty, and as a key it would drop every call but the first.
+  const idempotencyKey = call.idempotencyKey || undefined;
   const id =
     idempotencyKey === undefined ? (call.id ?? Bun.randomUUIDv7()) : derivedId("key", letter.verb, idempotencyKey);
   return {

@@ -36,7 +36,7 @@ export interface AsyncOptions<Request, Response> {
   callback?: Callable<AsyncResult<Request, Response>, void>;
   delay?: Duration;
   at?: Date;
-  /** A call that repeats the key returns the first call's id and does nothing. */
+  /** A call that repeats the key returns the first call's id and does nothing. An empty key is no key. */
   idempotencyKey?: string;
 }
 
