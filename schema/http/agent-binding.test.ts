@@ -57,3 +57,13 @@ test.each([
 ])("reports that %s", (problem, options) => {
   expect(problemsOf(options)).toEqual([expect.stringContaining(problem)]);
 });
+
+test.each([["carts/{id}"], ["/carts/{*id}"], [undefined]])(
+  "reports an endpoint's problem beside the mount %s",
+  (mount) => {
+    expect(problemsOf({ mount, endpoint: { method: "GET" } })).toEqual([
+      expect.stringMatching(/mount|must start with/),
+      expect.stringContaining("a GET has no body to fill q"),
+    ]);
+  },
+);

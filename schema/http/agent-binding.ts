@@ -84,22 +84,23 @@ export function agentRouteProblems(agent: Agent, index: TypeIndex): RouteProblem
     for (const method of agent.methods.filter(({ endpoints }) => endpoints?.length)) {
       reporter(`${agent.name}.${method.name}`, method)("it has an endpoint, but the agent has no mount", mountHint);
     }
-    return problems;
   }
-  if (!checkMount(agent, withAgentType(agent.mount, agent), index, reporter(agent.name))) return problems;
+  const mounted =
+    agent.mount !== undefined && checkMount(agent, withAgentType(agent.mount, agent), index, reporter(agent.name));
   for (const route of agentRoutes("", agent)) {
     const report = reporter(route.owner, route.member);
     const ownPath = splitQuery(route.endpoint.path).path;
-    if (parses(withAgentType(ownPath, agent), report) && parses(route.path, report)) {
-      checkEndpoint(route, index, report);
-    }
+    if (!parses(withAgentType(ownPath, agent), report)) continue;
+    // The whole path would repeat a bad mount's problem at each endpoint.
+    if (mounted) parses(route.path, report);
+    checkEndpoint(route, index, report);
   }
   return problems;
 }
 
 const textHint = "text fills a string, number, boolean, Date or enum of values, and a query or a header also a list";
 
-/** Says whether the mount is a path at all. */
+/** Says whether the mount is a path that another can follow. */
 function checkMount(agent: Agent, mount: string, index: TypeIndex, report: Report): boolean {
   if (!parses(mount, report)) return false;
   const suffix = webhookSuffixOf(agent);
