@@ -1,7 +1,7 @@
 import { breakages, type Side } from "./breakage.ts";
 import { describeEdits } from "./edits.ts";
 import { routesOf } from "./http/routes.ts";
-import { type Decl, type Realm, type Ref, refKey, type Schema } from "./model.ts";
+import { type Decl, declsOf, type Realm, type Ref, refKey, type Schema } from "./model.ts";
 import { escapeControls } from "./names.ts";
 import { normalizeSchema } from "./normalize.ts";
 import { pathShape } from "./route-pattern.ts";
@@ -49,6 +49,16 @@ export function diffSchemas(before: Schema, after: Schema): Change[] {
     }
   }
   return changes;
+}
+
+/** Refs do not name their own realm, so `diffSchemas` cannot show this. Other realms know it by its name. */
+export function diffRealmName(before: Schema, after: Schema): (Omit<Change, "ref"> & { ref: string }) | undefined {
+  const [old, current] = [before, after].map(({ realms }) => realms.find(({ external }) => !external));
+  if (!old || !current || old.name === current.name) return undefined;
+  const breaking = old.modules
+    .flatMap((module) => declsOf(module, "verb"))
+    .some(({ visibility }) => visibility === "realm");
+  return { ref: old.name, description: escapeControls(`realm ${old.name}: renamed to ${current.name}`), breaking };
 }
 
 function entriesOf(schema: Schema): Map<string, Entry> {

@@ -7,6 +7,7 @@ const reader = user(
   tempDir({
     "old.schema": schema("export verb place(Int) Unit"),
     "new.schema": schema("export verb list(Unit) Unit"),
+    "renamed.schema": schema("export realm verb place(Int) Unit").replace("shop", "store"),
     "empty.schema": "",
     "bad.json": '{ "realms": [{ "name": "shop", "modules": [{ "name": 3 }] }] }',
   }),
@@ -18,6 +19,13 @@ test("marks a breaking change between two files and exits 1, with no project", a
     stdout: "          verb orders.list: added\nBREAKING  verb orders.place: removed\n",
     stderr: "error: 1 breaking change\n",
   });
+});
+
+test.each([
+  ["old.schema", "renamed.schema", 0, "          realm shop: renamed to store\n"],
+  ["renamed.schema", "old.schema", 1, "BREAKING  realm store: renamed to shop\n"],
+])("shows a renamed realm, as a break if other realms could call it: %s to %s", async (a, b, code, line) => {
+  expect(await reader.run(["schema", "diff", a, b])).toMatchObject({ code, stdout: expect.stringContaining(line) });
 });
 
 test("reads a schema from a pipe", () => {

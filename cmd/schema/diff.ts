@@ -1,5 +1,5 @@
 import { Failure } from "../../internal/base/failure.ts";
-import { diffSchemas } from "../../schema/diff.ts";
+import { diffRealmName, diffSchemas } from "../../schema/diff.ts";
 import { refKey } from "../../schema/model.ts";
 import { command } from "../command.ts";
 import { connectNode, endpointArgs } from "../connection.ts";
@@ -26,6 +26,8 @@ export default command({
       : namedSchema(context, args.a));
     const after = await (args.b === undefined ? sourceSchema(context) : namedSchema(context, args.b));
     const changes = diffSchemas(before, after).map(({ ref, ...change }) => ({ ref: refKey(ref), ...change }));
+    const renamed = diffRealmName(before, after);
+    if (renamed) changes.unshift(renamed);
     if (changes.length === 0 && !out.json) return out.note("The schemas are the same");
     out.result(changes, () =>
       changes.map(({ breaking, description }) => `${breaking ? "BREAKING" : "        "}  ${description}`).join("\n"),
