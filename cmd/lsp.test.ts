@@ -75,6 +75,8 @@ describe("diagnostics", () => {
 
   test("follow the disk for files that are not open, and place a broken ftl.toml", async () => {
     expect(editor.registered.map(({ method }) => method)).toEqual(["workspace/didChangeWatchedFiles"]);
+    const watched = new Bun.Glob(editor.registered[0].registerOptions.watchers[0].globPattern);
+    expect(["m/m.ts", "m/ftl.toml", "m/db/main/1_a.sql"].filter((path) => !watched.match(path))).toEqual([]);
     const toml = join(root, "mail/ftl.toml");
     writeFileSync(toml, 'module = "mail"\nbulid = 1\n');
     await editor.sawOnDisk(toml);

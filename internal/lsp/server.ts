@@ -12,7 +12,7 @@ import { directiveAt } from "./directive-at.ts";
 import { hoverAt } from "./hover.ts";
 import { Workspace } from "./workspace.ts";
 
-const watchedFiles = "**/*.{ts,tsx,mts,cts,toml,json,textproto}";
+const watchedFiles = "**/*.{ts,tsx,mts,cts,toml,json,sql,textproto}";
 
 /** Speaks the Language Server Protocol, and ends the process when the editor says so or goes away. */
 export function serveEditor(input: NodeJS.ReadableStream, output: NodeJS.WritableStream): void {
