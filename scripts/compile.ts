@@ -27,6 +27,7 @@ export async function compile(
         ...runtime,
         outfile: join(staging, "ftl"),
         assets: [await stageAssets(join(staging, "assets"))],
+        bytecodeOrder: join(root, "scripts/runner.order"),
         autoloadDotenv: false,
         autoloadBunfig: false,
       },
