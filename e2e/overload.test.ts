@@ -1,4 +1,6 @@
 import { beforeAll, expect, test } from "bun:test";
+import { once } from "node:events";
+import { connect } from "node:net";
 import { agentsOn } from "../fixtures/support/agents.ts";
 import { newProject, startNode } from "../fixtures/support/node.ts";
 import { until } from "../fixtures/support/wait.ts";
@@ -43,6 +45,8 @@ export async function flood(count: Int): Promise<void> {
 }
 //ftl:verb
 export function queue(calls: Int): void { for (let n = 0; n < calls; n++) Sleeper.get("many").take("").catch(note); }
+//ftl:verb
+export function fetchMany({ url, count }: { url: string; count: Int }): void { for (let n = 0; n < count; n++) void fetch(url); }
 //ftl:ingress POST /publish
 export function publish(): Promise<void> { return events.publish("x"); }
 
@@ -57,7 +61,7 @@ export class Sleeper extends BaseAgent {
   }
 }`;
 
-/** These move hundreds of megabytes, so they run only with FTL_TEST_HEAVY=1. Their bounds are also tested in-process. */
+/** These move hundreds of megabytes or wait for minutes, so they run only with FTL_TEST_HEAVY=1. */
 const heavy = test.if(process.env.FTL_TEST_HEAVY === "1");
 
 let node;
@@ -94,6 +98,32 @@ test("a journal takes 32 MiB", async () => {
   // The ninth step takes it past the limit, and the tenth is refused.
   expect((await node.call("app.counts")).recorded).toBe(9);
 });
+
+test("a runner has 256 HTTP requests under way, and the next waits", async () => {
+  const waiting = [];
+  using server = Bun.serve({ hostname: "127.0.0.1", port: 0, fetch: () => new Promise((end) => waiting.push(end)) });
+  await node.call("app.fetchMany", { url: server.url.href, count: 257 });
+  await until(() => waiting.length >= 256);
+  await node.call("app.counts");
+  expect(waiting).toHaveLength(256);
+  waiting[0](new Response());
+  await until(() => waiting.length === 257);
+  for (const end of waiting) end(new Response());
+});
+
+heavy(
+  "an idle connection to the ingress is closed after 120s",
+  async () => {
+    const socket = connect(Number(new URL(node.ingress).port), "127.0.0.1");
+    socket.write("GET /_readiness HTTP/1.1\r\nHost: localhost\r\n\r\n");
+    await once(socket, "data");
+    const idleFrom = performance.now();
+    await once(socket, "close");
+    // Bun looks for idle connections every 4s.
+    expect(Math.abs(performance.now() - idleFrom - 120_000)).toBeLessThan(5000);
+  },
+  150_000,
+);
 
 test("a module takes 8,192 slow calls, and the others go on serving", async () => {
   await node.call("app.crowd", 8193);

@@ -3,7 +3,8 @@ import { diesWithParent, selfCommand } from "../base/self.ts";
 import type { Frame } from "./channel.ts";
 
 /** All that a runner inherits: the node's environment also holds database URLs, tokens and keys. */
-const inherited = /^(PATH|HOME|TMPDIR|TZ|LANG|LC_\w+|NODE_EXTRA_CA_CERTS|SSL_CERT_(FILE|DIR)|(HTTPS?|NO)_PROXY|BUN_BYTECODE_ORDER_OUT)$/i;
+const inherited =
+  /^(PATH|HOME|TMPDIR|TZ|LANG|LC_\w+|NODE_EXTRA_CA_CERTS|SSL_CERT_(FILE|DIR)|(HTTPS?|NO)_PROXY|BUN_BYTECODE_ORDER_OUT)$/i;
 
 const longestLine = 64 * 1024;
 

@@ -96,3 +96,12 @@ test("passes over what a newer release has kept", async () => {
   await records.write("traces", { put: [{ key: "at/2030/x", value: '{"version":2,"part":{"spans":"other"}}' }] });
   expect(await new KeptTraces(records).headlines()).toEqual([]);
 });
+
+test("keeps a trace up to the line that takes it past 512 KiB", async () => {
+  const node = newNode(await newRecords());
+  const { requestId } = node.call("talkative", failure);
+  for (let n = 0; n < 40; n++) node.history.log({ level: "info", requestId, message: "x".repeat(16_000) });
+  await node.flush();
+  const [part] = await node.kept.parts(requestId.replaceAll("-", ""));
+  expect(part.logs).toHaveLength(Math.ceil((512 * 1024) / 16_300));
+});

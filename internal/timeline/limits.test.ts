@@ -38,3 +38,26 @@ test("the metrics tell 10,000 operations apart, with names of up to 256 characte
   while (operations.all.length < 9999) named(`v${operations.all.length}`);
   expect([named("last"), named("beyond")]).toEqual(["last", "other"]);
 });
+
+test("spans, and log lines, hold 8 MiB of text", () => {
+  const history = new History("spans");
+  const tracer = new Tracer(history);
+  const add = () => {
+    history.log({ level: "info", message: text(16_384) });
+    const error = { code: "internal", message: text(16_383) };
+    tracer.call({ verb: { module: "m", name: "v" }, body: "", requestId: "r" })({ ok: false, error });
+    return [history.spans.first, history.logs.first];
+  };
+  expect(Array.from({ length: 513 }, add).slice(-2)).toEqual([
+    [0, 0],
+    [1, 1],
+  ]);
+});
+
+test("recorded bodies take 8 MiB", () => {
+  const { bodies } = new History("bodies");
+  const [first] = Array.from({ length: 128 }, () => bodies.write(text(65_536), 65_536));
+  expect(bodies.read(first, 65_536)).toHaveLength(65_536);
+  bodies.write("x", 1);
+  expect(bodies.read(first, 65_536)).toBeUndefined();
+});
