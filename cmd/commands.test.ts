@@ -1,7 +1,10 @@
 import { expect, test } from "bun:test";
+import { readFileSync } from "node:fs";
+import { join } from "node:path";
+import { repoRoot } from "../fixtures/support/binary.ts";
 import { globalArgs } from "./command.ts";
 import { commands } from "./commands.ts";
-import { parseFlags } from "./flags.ts";
+import { isFlag, kebab, parseFlags } from "./flags.ts";
 import { guessCommand } from "./guesses.ts";
 import { commandHelp, groupHelp } from "./help.ts";
 
@@ -39,6 +42,48 @@ test("every command's examples parse, also with the flags of every command", () 
   );
   expect(leaves.length).toBeGreaterThan(80);
   expect(problems).toEqual([]);
+});
+
+/** The words after each `ftl` in a page's shell blocks and inline code. A quoted word comes as `''`. */
+function commandLinesIn(page) {
+  const text = readFileSync(join(repoRoot, page), "utf8");
+  const blocks = [...text.matchAll(/^```sh\n([\s\S]*?)^```/gm)].map(([, code]) => code.replaceAll("\\\n", ""));
+  const spans = [...text.replace(/^```[\s\S]*?^```/gm, "").matchAll(/`([^`]+)`/g)].map(([, code]) =>
+    code.replaceAll("\n", " "),
+  );
+  return [...blocks, ...spans].flatMap((code) =>
+    [...code.replace(/'[^']*'/g, "''").matchAll(/(?<=^|[\s(])ftl +(.*?)(?= [#|<>&]|\)|$)/gm)].map(([, line]) =>
+      line.split(/[\s[\]]+/).filter(Boolean),
+    ),
+  );
+}
+
+/** The words that name no command or flag. The docs may leave out arguments, and write `clone|diff` for a choice. */
+function unknownWords(path, [word, ...rest]) {
+  const here = tree.filter((node) => node.path === path);
+  if (here.length === 0) return [path];
+  if (here.some(({ group }) => group) && /^[a-z]/.test(word ?? "")) {
+    return word.split("|").flatMap((name) => unknownWords(`${path} ${name}`, rest));
+  }
+  const args = Object.entries({ ...here.find(({ command }) => command)?.command.args, ...globalArgs });
+  const flags = args.flatMap(([name, arg]) => (isFlag(arg) ? [`--${kebab(name)}`, `-${arg.short}`] : []));
+  if (path === "ftl") flags.push("--version");
+  const written = [word, ...rest].flatMap((one) => /^--?[a-z][\w-]*/i.exec(one ?? "") ?? []);
+  return written.filter((flag) => !flags.includes(flag)).map((flag) => `${path} ${flag}`);
+}
+
+test("every command line in the docs names a real command and its flags", () => {
+  const pages = [
+    "README.md",
+    ...["docs/*.md", "templates/*/README.md"].flatMap((glob) => [...new Bun.Glob(glob).scanSync(repoRoot)]),
+  ];
+  const lines = pages.flatMap((page) => commandLinesIn(page).map((words) => ({ page, words })));
+  expect(lines.length).toBeGreaterThan(150);
+  expect(unknownWords("ftl", ["db", "new|old", "NAME", "--json", "--force"])).toEqual([
+    "ftl db new --force",
+    "ftl db old",
+  ]);
+  expect(lines.flatMap(({ page, words }) => unknownWords("ftl", words).map((what) => `${page}: ${what}`))).toEqual([]);
 });
 
 test("the help of every command and group has an example", async () => {
