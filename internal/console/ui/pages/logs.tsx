@@ -3,12 +3,12 @@ import { useState } from "react";
 import { useCluster } from "../data/cluster.ts";
 import type { Place } from "../data/place.ts";
 import { usePoll } from "../data/use-poll.ts";
-import { Choice, LiveSwitch, Tabs, TextFilter } from "../parts/filters.tsx";
+import { LiveSwitch, ModuleChoice, Tabs, TextFilter } from "../parts/filters.tsx";
 import { LogLines } from "../parts/log-lines.tsx";
 import { Card, Empty, Loaded, Page } from "../parts/page.tsx";
 
 export function LogsPage({ place }: { place: Place }) {
-  const { api, modules } = useCluster();
+  const { api } = useCluster();
   const [live, setLive] = useState(true);
   const { q: text, source, level } = place.query;
   const request = { limit: 200, text, source, level };
@@ -21,12 +21,7 @@ export function LogsPage({ place }: { place: Place }) {
     >
       <div className="filters">
         <TextFilter place={place} name="q" label="Text or request id" />
-        <Choice
-          place={place}
-          name="source"
-          label="Module"
-          options={[["", "All modules"], ...modules.map(({ name }): [string, string] => [name, name])]}
-        />
+        <ModuleChoice place={place} />
         <Tabs
           place={place}
           name="level"

@@ -81,7 +81,7 @@ export function OverviewPage() {
         title="System"
         actions={
           <div className="legend">
-            <span className="call">calls</span> <span className="event">events</span> <span className="owns">owns</span>
+            <span>calls</span> <span className="event">events</span> <span className="owns">owns</span>
           </div>
         }
       >

@@ -3,7 +3,7 @@ import { useState } from "react";
 import { useCluster } from "../data/cluster.ts";
 import { href, type Place } from "../data/place.ts";
 import { usePoll } from "../data/use-poll.ts";
-import { Choice, LiveSwitch, Tabs, TextFilter } from "../parts/filters.tsx";
+import { Choice, LiveSwitch, ModuleChoice, Tabs, TextFilter } from "../parts/filters.tsx";
 import { Card, Empty, Loaded, Page } from "../parts/page.tsx";
 import { SpanTable } from "../parts/span-table.tsx";
 
@@ -22,7 +22,7 @@ const kinds = [
 ];
 
 export function TimelinePage({ place }: { place: Place }) {
-  const { api, modules } = useCluster();
+  const { api } = useCluster();
   const [live, setLive] = useState(true);
   const { q, source, kind, show, slower, from } = place.query;
   const request = {
@@ -69,12 +69,7 @@ export function TimelinePage({ place }: { place: Place }) {
     >
       <div className="filters">
         <TextFilter place={place} name="q" label="Name, path, error or request id" />
-        <Choice
-          place={place}
-          name="source"
-          label="Module"
-          options={[["", "All modules"], ...modules.map(({ name }): [string, string] => [name, name])]}
-        />
+        <ModuleChoice place={place} />
         <Choice
           place={place}
           name="kind"

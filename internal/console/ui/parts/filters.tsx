@@ -1,4 +1,5 @@
 import { Pause, Play, Search } from "lucide-react";
+import { useCluster } from "../data/cluster.ts";
 import { href, type Place, setQuery, usePlace } from "../data/place.ts";
 
 // Each control keeps its value in the address, under `name`.
@@ -36,6 +37,11 @@ export function Choice({ place, name, label, options }: Control & { label: strin
       ))}
     </select>
   );
+}
+
+export function ModuleChoice({ place }: { place: Place }) {
+  const options = useCluster().modules.map(({ name }): [string, string] => [name, name]);
+  return <Choice place={place} name="source" label="Module" options={[["", "All modules"], ...options]} />;
 }
 
 export function Tabs({ place, name, options }: Control & { options: [string, string][] }) {
