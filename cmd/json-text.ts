@@ -12,7 +12,7 @@ export async function requestJson(argument: string | undefined): Promise<string>
   } catch (error) {
     throw new Failure(
       `the request is not JSON5: ${messageOf(error).replace(/^JSON5 Parse error: /, "")}`,
-      `quote it for the shell, as in '{name: "Bob"}'`,
+      argument === "-" ? undefined : `quote it for the shell, as in '{name: "Bob"}'`,
     );
   }
 }

@@ -127,6 +127,8 @@ describe("the command line", () => {
     const request =
       "{big: 9007199254740993, when: '2020-01-01T00:00:00Z', bytes: '', counts: {}, size: 's', pet: {name: 'Dog', value: ''}}";
     expect(await owner.ok(["call", "back.echo", "-"], { stdin: request })).toContain('"big": 9007199254740993');
+    const { stderr } = await owner.run(["call", "back.echo", "-"], { stdin: "{big:" });
+    expect([stderr.includes("not JSON5"), stderr.includes("for the shell")]).toEqual([true, false]);
   });
 
   test("exits 1 on a verb's error, with its stack mapped to the source", async () => {

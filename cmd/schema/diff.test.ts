@@ -9,6 +9,7 @@ const reader = user(
     "new.schema": schema("export verb list(Unit) Unit"),
     "renamed.schema": schema("export realm verb place(Int) Unit").replace("shop", "store"),
     "empty.schema": "",
+    "noted.json": '// Before the release\n{ "realms": [] }',
     "bad.json": '{ "realms": [{ "name": "shop", "modules": [{ "name": 3 }] }] }',
   }),
 );
@@ -36,6 +37,7 @@ test("reads a schema from a pipe", () => {
 
 test.each([
   ["empty.schema", "empty.schema holds no schema"],
+  ["noted.json", "noted.json:1: invalid JSON"],
   ["bad.json", "bad.json: realms[0].modules[0]: malformed module schema: name"],
 ])("refuses %s", async (file, message) => {
   const result = await reader.run(["schema", "diff", file, "new.schema"]);

@@ -21,7 +21,12 @@ export function fileSchema(path: string): Schema {
   const source = readSource(path, path);
   if (!source) throw new Failure(`${path} does not exist`);
   if (path.endsWith(".textproto")) return { realms: [parsePublicSchema(source)] };
-  const schema = source.text.trimStart().startsWith("{") ? schemaFromJson(source) : parseSchema(source.text, path);
+  // JSON with a comment on top is told so by the JSON parser, and not that it lacks the word realm.
+  const isJson = source.text
+    .replace(/^[ \t]*\/\/.*/gm, "")
+    .trimStart()
+    .startsWith("{");
+  const schema = isJson ? schemaFromJson(source) : parseSchema(source.text, path);
   // A redirected command that failed leaves an empty file, against which no change would count as breaking.
   if (schema.realms.length === 0) throw new Failure(`${path} holds no schema`, "write one with ftl schema > FILE");
   const problems = validateSchema(schema).map(formatDiagnostic);

@@ -53,6 +53,8 @@ test("a failed migration is named with its line, leaves nothing behind, and can 
   );
   const refusal = await run(url, { ...first, "2_b.sql": "create index concurrently on a (n)" }).catch((error) => error);
   expect(refusal.hint).toContain("-- ftl:no-transaction");
+  const pasted = await run(url, { ...first, "2_b.sql": "create\u00a0table b (n int)" }).catch((error) => error);
+  expect(pasted.hint).toContain("non-breaking");
   expect(await run(url, { ...first, "2_b.sql": "create table b (n int)" })).toEqual(["2_b.sql"]);
 });
 

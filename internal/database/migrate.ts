@@ -2,10 +2,11 @@ import postgres, { type ISql, type Options, PostgresError, type Sql } from "post
 import { dsnName } from "../../schema/model.ts";
 import type { DatabaseSource, Migration } from "../artefact/migrations.ts";
 import { Failure, messageOf } from "../base/failure.ts";
+import { oddSpaceHint } from "../base/text-file.ts";
 import { placeOf } from "../store/postgres/open.ts";
 import { type Applied, checksumOf, pendingOf } from "./history.ts";
 
-export const historyTable = "ftl_db_migrations";
+const historyTable = "ftl_db_migrations";
 const historyVersion = 1;
 /** The bytes of "ftldb". Every release must take the same lock. */
 const migrationLock = 0x66746c6462;
@@ -141,6 +142,8 @@ function failureOf({ file, sql }: Migration, key: string, error: unknown): Failu
     : undefined;
   const place = before ? `${file}:${before.length}:${(before.at(-1)?.length ?? 0) + 1}` : file;
   const advice = known?.code === "25001" && "put it in a migration of its own, with the line: -- ftl:no-transaction";
-  const hint = [known?.detail, known?.hint, advice].filter(Boolean).join(" ");
+  // To PostgreSQL such a space is a letter.
+  const oddSpace = before && oddSpaceHint({ label: file, text: sql }, before.length);
+  const hint = [known?.detail, known?.hint, advice, oddSpace].filter(Boolean).join(" ");
   return new Failure(`${place}: the migration failed on the database ${key}: ${messageOf(error)}`, hint || undefined);
 }
