@@ -80,7 +80,7 @@ function delayOf({ delay, at }: { delay: string | undefined; at: string | undefi
   }
 }
 
-export function headerPair(text: string): { key: string; value: string } {
+function headerPair(text: string): { key: string; value: string } {
   const colon = text.indexOf(":");
   if (colon < 1) throw new UsageError("a header is written 'Name: value'");
   return { key: text.slice(0, colon).trim(), value: text.slice(colon + 1).trim() };

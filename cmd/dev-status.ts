@@ -11,7 +11,7 @@ import { type Output, printable } from "./output.ts";
 
 const refreshMs = 1_000;
 
-export interface DevStatus {
+interface DevStatus {
   /** Keeps the status below whatever is logged. */
   wrapLog(log: Log): Log;
   /** What the dev loop should report to. */

@@ -8,7 +8,7 @@ import { stderrLog } from "./log-format.ts";
 import { type nodeArgs, nodeOptions } from "./node-args.ts";
 import type { Output } from "./output.ts";
 
-export interface NodeRun extends Pick<NodeOptions, "dataDir" | "project" | "publicKeys" | "trace"> {
+interface NodeRun extends Pick<NodeOptions, "dataDir" | "project" | "publicKeys" | "trace"> {
   args: Values<typeof nodeArgs & typeof adminArgs>;
   out: Output;
   wrapLog?(log: Log): Log;

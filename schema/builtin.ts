@@ -1,6 +1,6 @@
 import type { Data, Module, Type } from "./model.ts";
 
-export type BuiltinName =
+type BuiltinName =
   | "AsyncResult"
   | "CatchRequest"
   | "Empty"

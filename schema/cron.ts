@@ -1,7 +1,7 @@
 import { Cron } from "croner";
 import { parseDuration } from "./duration.ts";
 
-export interface Schedule {
+interface Schedule {
   /** The first tick later than `afterMs`, or nothing once the pattern's years are over. */
   next(afterMs: number): number | undefined;
 }

@@ -8,7 +8,7 @@ import { pathShape } from "./route-pattern.ts";
 import { TypeIndex } from "./type-index.ts";
 import { isTypeDecl, refsIn, typesOf } from "./walk.ts";
 
-export interface Change {
+interface Change {
   ref: Ref;
   /** Complete without `ref`: `verb orders.place: removed`. */
   description: string;

@@ -2,7 +2,7 @@ import type { Field, Type } from "./model.ts";
 import { printLiteral, printType } from "./text/print-type.ts";
 import type { Shape, TypeIndex } from "./type-index.ts";
 
-export interface IndexedType {
+interface IndexedType {
   type: Type;
   index: TypeIndex;
 }

@@ -1,6 +1,5 @@
 /** A literal's `text` is percent-decoded, as the segments of a request are before they are matched. */
-export type Segment =
-  { kind: "literal"; text: string } | { kind: "variable"; name: string } | { kind: "rest"; name: string };
+type Segment = { kind: "literal"; text: string } | { kind: "variable"; name: string } | { kind: "rest"; name: string };
 
 /** Splits `/users/{id}/{*rest}`. The root has no segments, and a trailing slash is ignored. */
 export function parseRoutePattern(path: string): Segment[] {

@@ -30,7 +30,7 @@ export interface Manifest {
 }
 
 /** These replace the module's, whose layers they include. */
-export interface AgentSettings extends Pick<Manifest, "env" | "config"> {
+interface AgentSettings extends Pick<Manifest, "env" | "config"> {
   /** The path in the artefact of each path that the agent may pass to `file()`. */
   files: Record<string, string>;
 }

@@ -18,7 +18,7 @@ import { stubOf } from "./stubs.ts";
 
 export type { BuildResult };
 
-export interface BuildOptions {
+interface BuildOptions {
   /** Builds just these and what they depend on. */
   only?: string[];
   /** Called before a module is checked. `done` of the project's modules are settled by then. */

@@ -5,7 +5,7 @@ import type { LoadedProgram } from "../extract/compiler.ts";
 import type { Entry, Extraction } from "../extract/extract.ts";
 import { isPackageFile, type Snapshot } from "../extract/snapshot.ts";
 
-export interface Bundle {
+interface Bundle {
   files: Map<string, string>;
   inputs: string[];
   diagnostics: Diagnostic[];

@@ -4,7 +4,7 @@ import { Failure, messageOf, systemCode } from "../base/failure.ts";
 import { isInside } from "../extract/snapshot.ts";
 import { entriesOf, isSearched } from "./layout.ts";
 
-export interface FolderListener {
+interface FolderListener {
   /** `isFolder`: a folder came, went or was replaced there, and anything below it may have changed. */
   onChange(path: string, isFolder: boolean): void;
   onError(error: unknown): void;

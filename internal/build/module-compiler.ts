@@ -31,7 +31,7 @@ export interface ModuleApi {
 }
 
 /** What a module's build needs from the build of the project. */
-export interface Surroundings {
+interface Surroundings {
   layout: Layout;
   apis: ReadonlyMap<string, ModuleApi>;
   /** Builds the dependencies, and says how each turned out. */

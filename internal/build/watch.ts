@@ -7,7 +7,7 @@ import { BuilderProcess } from "./builder-process.ts";
 import { FolderWatcher } from "./folder-watcher.ts";
 import type { BuildResult } from "./result.ts";
 
-export interface WatchOptions {
+interface WatchOptions {
   root: string;
   realm: string;
   /** Asked at the start, and again when the project's own files or its folders change. */

@@ -11,7 +11,7 @@ const offerShape = v.object({
   clientId: v.string(),
 });
 
-export interface DevicePrompt {
+interface DevicePrompt {
   userCode: string;
   url: string;
 }

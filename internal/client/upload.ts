@@ -5,7 +5,7 @@ import type { DeployService } from "../../schema/proto/xyz/block/ftl/v1/deploy_p
 import { digestOf, manifestFile } from "../artefact/manifest.ts";
 import { Failure } from "../base/failure.ts";
 
-export interface UploadPlan {
+interface UploadPlan {
   modules: { name: string; manifest: string; signatures: Record<string, string> }[];
   /** What the cluster lacks, by digest. */
   artefacts: Record<string, Uint8Array>;

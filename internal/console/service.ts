@@ -6,7 +6,7 @@ import type { BuildState } from "./build-state.ts";
 
 const maxResponseBytes = 4 * 1024 * 1024;
 
-export interface ConsoleOptions {
+interface ConsoleOptions {
   /** Where this node reaches its own ingress. */
   ingressUrl: string;
   /** The ids of the running deployments. */

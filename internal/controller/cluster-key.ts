@@ -8,7 +8,7 @@ const shortestKey = 32;
 const [nonceBytes, tagBytes] = [12, 16];
 const howToMake = "set FTL_CLUSTER_KEY on every node, to the output of: openssl rand -base64 32";
 
-export interface ClusterKeyOptions {
+interface ClusterKeyOptions {
   /** The value of `FTL_CLUSTER_KEY`: the key to write with, then any older ones, separated by commas. */
   given: string | undefined;
   /** Where a node that shares its store with no other keeps a key of its own. */

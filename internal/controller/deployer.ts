@@ -49,7 +49,7 @@ export class DeployRefused extends Failure {
   }
 }
 
-export interface DeployerOptions extends Omit<ControllerOptions, "prepare"> {
+interface DeployerOptions extends Omit<ControllerOptions, "prepare"> {
   controller: Controller;
   signatures: Signatures;
   /** The stored work that the change would leave with no code to handle it. */

@@ -17,7 +17,7 @@ export interface Member {
   supervisor: Supervisor;
 }
 
-export interface FleetOptions {
+interface FleetOptions {
   router: Router;
   artefacts: ArtefactCache;
   /** Files of the keys with which each runner checks its own code. */

@@ -30,7 +30,7 @@ interface Feature {
 }
 
 /** What a feature is built on. */
-export interface Engine {
+interface Engine {
   commit: Commit;
   catalog(): Catalog;
   now(): number;

@@ -6,7 +6,7 @@ import type { Commit } from "./dispatch/group-commit.ts";
 import { freeSlot, renewSlot, type SlotRequest, takeSlot } from "./slots.ts";
 
 /** A runner, and the id that it gave to what it wants to hold. */
-export interface Holder {
+interface Holder {
   id: string;
   runnerGone: AbortSignal;
 }

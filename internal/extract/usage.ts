@@ -24,7 +24,7 @@ const resourceUses: Partial<Record<Resource["kind"], Use>> = {
 };
 
 /** All that the module's code declares. */
-export interface Declared {
+interface Declared {
   verbs: VerbSource[];
   agents: AgentSource[];
   resources: Map<ts.Node, Resource>;

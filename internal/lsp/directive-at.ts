@@ -3,7 +3,7 @@ import { type Position, Range } from "vscode-languageserver";
 import type { TextDocument } from "vscode-languageserver-textdocument";
 import { directiveComments } from "../extract/directive-comments.ts";
 
-export interface Word {
+interface Word {
   text: string;
   range: Range;
 }

@@ -25,7 +25,7 @@ export interface AdminServerOptions {
   privatePage(path: string): Promise<Page> | undefined;
 }
 
-export interface AdminServer {
+interface AdminServer {
   url: string;
   /** Stops accepting, and lets requests under way finish for up to `graceMs`. */
   stop(graceMs: number): Promise<void>;

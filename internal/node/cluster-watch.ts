@@ -3,7 +3,7 @@ import type { Log } from "../base/log.ts";
 
 const pollMs = 1000;
 
-export interface ClusterWatchOptions {
+interface ClusterWatchOptions {
   followRelease(): Promise<void>;
   settingsVersion(): Promise<number>;
   onSettingsChange(): Promise<void>;

@@ -13,7 +13,7 @@ import type { Deployment, DeploymentStore } from "../store/deployments.ts";
 import { parsePolicy } from "./policy.ts";
 import { parseValue } from "./settings-service.ts";
 
-export interface DeployServiceOptions {
+interface DeployServiceOptions {
   store: DeploymentStore;
   artefacts: ArtefactCache;
   controller: Controller;

@@ -7,7 +7,7 @@ import { modulesOf } from "../controller/fleet.ts";
 import { type Envelope, headerProblem, pickHeaders, withoutCredentials } from "../sdk/envelope.ts";
 import type { Core } from "./core.ts";
 
-export interface VerbServiceOptions extends Pick<Core, "router" | "durable" | "fleet" | "controller"> {
+interface VerbServiceOptions extends Pick<Core, "router" | "durable" | "fleet" | "controller"> {
   notReady(): string | undefined;
 }
 

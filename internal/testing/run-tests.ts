@@ -9,7 +9,7 @@ import { unpackHarness } from "./bundle.ts";
 import { copyArtefacts, makePlan, type Subject } from "./make-plan.ts";
 import type { Answers, Reply } from "./plan.ts";
 
-export interface TestRun extends Subject {
+interface TestRun extends Subject {
   files: string[];
   /** For `bun test`. */
   flags: string[];
@@ -18,7 +18,7 @@ export interface TestRun extends Subject {
   progress<T>(label: string, work: () => Promise<T>): Promise<T>;
 }
 
-export interface TestReport {
+interface TestReport {
   ok: boolean;
   /** JUnit XML. A run that is cut short may leave none. */
   junit: string | undefined;

@@ -3,7 +3,7 @@ import { bucketsMs, type Operation } from "./operations.ts";
 
 type Sample = [labels: Record<string, string>, value: number | bigint, suffix?: string];
 
-export interface Readings {
+interface Readings {
   operations: Operation[];
   subscriptions: SubscriptionInfo[];
   unexported: number;

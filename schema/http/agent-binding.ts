@@ -17,7 +17,7 @@ export interface Parameter {
   field: Field;
 }
 
-export interface RouteProblem {
+interface RouteProblem {
   problem: string;
   hint?: string | undefined;
   method?: AgentMethod;

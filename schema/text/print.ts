@@ -5,8 +5,6 @@ import { paramsOf } from "../walk.ts";
 import { agentMetadata, type Metadata, methodMetadata, printRetry, verbMetadata } from "./print-metadata.ts";
 import { printLiteral, printName, printRef, printType } from "./print-type.ts";
 
-export { printRetry, printType };
-
 const visibilityPrefix = { private: "", export: "export ", realm: "export realm " };
 
 /** The text form, ending in a newline. `parseSchema` reads it back. */

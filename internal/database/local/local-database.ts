@@ -24,7 +24,7 @@ const serverParameters = {
 
 const lockAttempts = 10;
 
-export interface LocalOptions extends Pick<TurnsOptions, "warn">, Partial<Pick<TurnsOptions, "patienceMs">> {
+interface LocalOptions extends Pick<TurnsOptions, "warn">, Partial<Pick<TurnsOptions, "patienceMs">> {
   /** `module.name`. */
   key: string;
   dir: string;

@@ -4,7 +4,7 @@ import { fatalError, message, split, statementNameAt, stringsOf, typeOf } from "
 const requests = { cancel: 80877102, ssl: 80877103, gss: 80877104 };
 const copyIn = /^(\s|--[^\n]*\n)*copy\b[^;]*\bfrom\s+stdin\b/i;
 
-export interface SessionListener {
+interface SessionListener {
   /** Resolves, once it may send queries, to the server's parameters. */
   admit(session: Session, parameters: Map<string, string>): Promise<Record<string, string>>;
   /** It has gained a batch. */

@@ -5,7 +5,7 @@ import { rootSite } from "../types/site.ts";
 import type { TypeMapper } from "../types/type-mapper.ts";
 
 /** A constructor or a method. `path` reads like `Cart` or `Cart.add`. */
-export interface Member {
+interface Member {
   path: string;
   at: ts.Node;
 }

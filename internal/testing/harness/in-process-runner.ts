@@ -13,7 +13,7 @@ import type { SettingValues } from "../../sdk/host.ts";
 import type { PlannedArtefact } from "../plan.ts";
 import { describe } from "./stacks.ts";
 
-export interface Surroundings extends Pick<RunnerOptions, "log" | "redact" | "answer"> {
+interface Surroundings extends Pick<RunnerOptions, "log" | "redact" | "answer"> {
   /** One for all modules, because a test hands one module's verbs to another. */
   targets: VerbTargets;
   settings(): SettingValues;

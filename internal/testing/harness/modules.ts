@@ -28,7 +28,7 @@ export interface Modules {
   load(): Promise<void>;
 }
 
-export interface Hooks {
+interface Hooks {
   session(): Session | undefined;
   log: Log;
   /** The exports of "ftl/testing". */

@@ -4,7 +4,7 @@ import type { SettingKind } from "../../settings/setting-key.ts";
 import type { Modules } from "./modules.ts";
 import type { Session } from "./session.ts";
 
-export interface NewValue {
+interface NewValue {
   kind: SettingKind;
   /** A key, or what `config()` or `secret()` returned. */
   setting: object | string;

@@ -5,7 +5,7 @@ import type { Bundle } from "../../runner/load-module.ts";
 import type { PlannedModule } from "../plan.ts";
 import { copyMark } from "./stacks.ts";
 
-export interface LoadedFrom extends Pick<PlannedModule, "name" | "sourceDir" | "code"> {
+interface LoadedFrom extends Pick<PlannedModule, "name" | "sourceDir" | "code"> {
   /** The exports of "ftl" and "ftl/…", as this module sees them. */
   supplied: Map<string, object>;
   /** Set where another module gives one of its variables another value. */

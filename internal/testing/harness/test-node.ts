@@ -19,7 +19,7 @@ import type { Workload } from "./workload.ts";
 
 const maxBodyBytes = 10 * 1024 * 1024;
 
-export interface TestNodeOptions extends Pick<Plan, "policy">, Pick<RoutedRelease, "realm" | "realms"> {
+interface TestNodeOptions extends Pick<Plan, "policy">, Pick<RoutedRelease, "realm" | "realms"> {
   runners: InProcessRunner[];
   workload: Workload;
   log: Log;

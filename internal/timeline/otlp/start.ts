@@ -10,7 +10,7 @@ import { type Protocol, protocols, type Sink } from "./sink.ts";
 /** How long each signal may keep the node from its requests in one look. What then falls out of the ring is skipped. */
 const budgetMs = 3;
 
-export interface Export {
+interface Export {
   readonly skipped: number;
   /**
    * Hands what is new to the SDK, whose queue is bounded and which sends it in the background.

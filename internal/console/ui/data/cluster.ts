@@ -4,7 +4,7 @@ import { TypeIndex } from "../../../../schema/type-index.ts";
 import type { Api } from "./api.ts";
 
 /** What every page needs. It changes only with a deploy. */
-export interface Cluster {
+interface Cluster {
   api: Api;
   realm: string | undefined;
   version: string;

@@ -2,7 +2,7 @@ import type { ReactNode } from "react";
 import type { Place } from "../data/place.ts";
 import { TextFilter } from "./filters.tsx";
 
-export interface SideItem {
+interface SideItem {
   id: string;
   group: string;
   href: string;
