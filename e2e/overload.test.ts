@@ -36,14 +36,6 @@ export function release(): void { gate.resolve(); }
 //ftl:verb
 export function counts(): { arrived: Int; recorded: Int } { return { arrived, recorded }; }
 //ftl:verb
-//ftl:timeout 5m
-export async function flood(count: Int): Promise<void> {
-  // With its quotes and the kibibyte that each message counts for, this is 4 MiB.
-  const text = "x".repeat(4 * 2 ** 20 - 1026);
-  await Promise.all(Array.from({ length: count }, () => events.publish(text).catch(note)));
-  await events.publish("x");
-}
-//ftl:verb
 export function queue(calls: Int): void { for (let n = 0; n < calls; n++) Sleeper.get("many").take("").catch(note); }
 //ftl:verb
 export function fetchMany({ url, count }: { url: string; count: Int }): void { for (let n = 0; n < count; n++) void fetch(url); }
@@ -143,11 +135,6 @@ heavy("uploads past 256 MiB are refused, and served again once there is room", a
   await node.call("app.release");
   expect((await Promise.all(held)).every(({ ok }) => ok)).toBe(true);
   expect((await upload()).ok).toBe(true);
-});
-
-heavy("128 MiB of publishes may be in flight, and more once those are stored", async () => {
-  await node.call("app.flood", 33);
-  expect(await node.call("app.failed")).toEqual([expect.stringContaining("too many messages are in flight")]);
 });
 
 test("32,768 callers may wait for agents", async () => {

@@ -1,7 +1,7 @@
 import { join } from "node:path";
 import { tempDir } from "../../fixtures/support/files.ts";
 
-export interface Load {
+interface Load {
   url: string;
   /** Sent as a JSON POST. */
   body?: string;

@@ -12,7 +12,7 @@ import type { Output } from "../output.ts";
 import { nouns, type Settings } from "./open.ts";
 import { runningUses } from "./running.ts";
 
-export interface Declared {
+interface Declared {
   /** Those of the last build. */
   declarations: Declarations;
   known: KnownKeys;

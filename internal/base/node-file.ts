@@ -4,7 +4,7 @@ import { systemCode } from "./failure.ts";
 import { replaceFile } from "./write-file.ts";
 
 /** How commands find the node that runs in a project, on whatever port. */
-export interface NodeFile {
+interface NodeFile {
   version: 1;
   pid: number;
   endpoint: string;

@@ -19,9 +19,9 @@ import { sitesOf } from "./sites.ts";
 import { idleTimeoutSeconds } from "./verb-endpoint.ts";
 
 /** Answers POST requests to one path on any host. It reads the body itself, and limits it. */
-export type Mount = (request: Request, trace: string | undefined) => Promise<Response>;
+type Mount = (request: Request, trace: string | undefined) => Promise<Response>;
 
-export interface IngressOptions extends SchemeOptions {
+interface IngressOptions extends SchemeOptions {
   /** With none it opens no port, and is reached only through `handle`. */
   bind: Bind | undefined;
   /** Where the public reaches the port, if not at its own address. */

@@ -1,6 +1,6 @@
 import { parseRoutePattern } from "../../schema/route-pattern.ts";
 
-export interface Match<Target> {
+interface Match<Target> {
   target: Target;
   params: Record<string, string> | undefined;
 }

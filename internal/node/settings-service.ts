@@ -15,7 +15,7 @@ import { Declarations } from "../settings/declarations.ts";
 import { checkKey, type SettingKind, settingKinds } from "../settings/setting-key.ts";
 import { moduleUses, schemeUses } from "../settings/uses.ts";
 
-export interface SettingsServiceOptions {
+interface SettingsServiceOptions {
   cluster: ClusterSettings;
   settings: ModuleSettings;
   controller: Controller;

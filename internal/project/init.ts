@@ -19,13 +19,13 @@ import {
 } from "./project-file.ts";
 import type { Starter } from "./starter.ts";
 
-export interface InitOptions {
+interface InitOptions {
   realm?: string | undefined;
   moduleRoots?: string[] | undefined;
   starter?: Starter | undefined;
 }
 
-export interface Initialised {
+interface Initialised {
   realm: string;
   /** The template's files that were not written, because the user has one of that name. */
   kept: string[];

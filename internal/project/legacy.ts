@@ -25,7 +25,7 @@ const legacyShape = v.looseObject({
 });
 
 /** The content of `.ftl-project/realms/<name>.json`. */
-export interface RealmPin {
+interface RealmPin {
   version: 1;
   name: string;
   git: { repo: string; branch: string | undefined; commit: string | undefined };

@@ -15,7 +15,7 @@ export interface ProfileChoice {
   cloudProfile?: boolean;
 }
 
-export interface ProfileOwner {
+interface ProfileOwner {
   root: string;
   realm: string;
   defaultProfile: string;

@@ -10,7 +10,7 @@ import { legacyFileName, type ProjectFile, parseProjectFile, projectFileName } f
 import { profileFields, type StoredProfile } from "./stored-profile.ts";
 import type { Environment } from "./user-dirs.ts";
 
-export interface ProjectOptions extends ProfileChoice {
+interface ProjectOptions extends ProfileChoice {
   env?: Environment;
 }
 

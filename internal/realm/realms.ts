@@ -11,12 +11,12 @@ import { refusal, sentToken, serveCall } from "./calls/serve-call.ts";
 import { failed } from "./calls/wire.ts";
 import { Grants } from "./grants.ts";
 
-export interface RealmsOptions extends OutboundOptions {
+interface RealmsOptions extends OutboundOptions {
   records: RecordStore;
   invoke: Invoke;
 }
 
-export interface Realms {
+interface Realms {
   /** For `Router.otherRealms`. */
   call: Invoke;
   /** Answers a POST to the ingress's VerbService/Call. `trace` is the `traceparent` of the ingress's span. */

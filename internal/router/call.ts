@@ -43,7 +43,7 @@ export interface Holder {
 }
 
 /** Times an agent invocation, whose waits do not count. */
-export interface AgentClock {
+interface AgentClock {
   /** Used up before it was last suspended. */
   spentMs: number;
   /** No caller waits for it, so its default timeout is that of background work. */

@@ -8,7 +8,7 @@ const inherited =
 
 const longestLine = 64 * 1024;
 
-export interface RunnerEvents {
+interface RunnerEvents {
   frame(frame: Frame): void;
   /** A line that the process wrote straight to stdout or stderr. */
   line(text: string): void;

@@ -8,7 +8,7 @@ import { notRunning, type RunnerOptions, RunnerProcess, type TimedCall } from ".
 const maxCallsInFlight = 8192;
 const restartBackoff = { minMs: 100, maxMs: 10_000 };
 
-export interface RunnerStatus {
+interface RunnerStatus {
   state: "starting" | "serving" | "failing";
   pid: number | undefined;
   restarts: number;

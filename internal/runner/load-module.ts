@@ -25,7 +25,7 @@ export interface Bundle {
   agents?: Record<string, AgentClass | undefined>;
 }
 
-export interface LoadOptions {
+interface LoadOptions {
   files: ArtefactFiles;
   link: NodeLink;
   targets: VerbTargets;

@@ -18,7 +18,7 @@ import { StackMapper } from "./stack.ts";
 import { VerbTargets } from "./verb-targets.ts";
 
 /** What `ftl test` replaces, to run a module from its source. */
-export interface Hosting {
+interface Hosting {
   load: typeof loadModule;
   stacks: Pick<StackMapper, "describe">;
   targets: VerbTargets;

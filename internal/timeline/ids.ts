@@ -6,7 +6,7 @@ const wellFormed = /^(?!ff)[\da-f]{2}-(?!0{32})[\da-f]{32}-(?!0{16})[\da-f]{16}-
 const length = 55;
 
 /** The spans whose ids follow from the request id: the ingress's, and that of the verb which it calls. */
-export type Derived = "ingress" | "entry";
+type Derived = "ingress" | "entry";
 
 /** A `traceparent` of version 00, or the name of a derived span. */
 export type SpanRef = Derived | (string & {});

@@ -22,7 +22,7 @@ const looksPerSave = 5;
 /** After this many looks with nothing new the timer stops, so that an idle node is not woken. */
 const looksBeforeRest = 30;
 
-export interface TimelineParts {
+interface TimelineParts {
   records: RecordStore;
   invoke: Invoke;
   /** Hides the cluster's secrets. */

@@ -2,7 +2,7 @@ import { isIdentifier, quote } from "../names.ts";
 import { CodecError } from "./codec-error.ts";
 
 /** A field of the schema, an index, or a key that the value itself supplied. */
-export type Step = string | number | { key: string };
+type Step = string | number | { key: string };
 
 const maxShownLength = 40;
 const shownStepsAtEachEnd = 8;

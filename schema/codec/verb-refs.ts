@@ -1,7 +1,7 @@
 import { parseRef, type Ref, refKey, type Type } from "../model.ts";
 import { fail, Mismatch } from "./mismatch.ts";
 
-export type VerbType = Extract<Type, { kind: "verb" }>;
+type VerbType = Extract<Type, { kind: "verb" }>;
 
 /** Turns `"module.verb"` into what the code holds, and back. The message of an error is placed at the value's path. */
 export interface VerbRefHooks {

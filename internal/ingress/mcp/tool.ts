@@ -24,7 +24,7 @@ interface Caller {
   send(values: Arguments, exchange: Exchange): Promise<Outcome>;
 }
 
-export interface ServedTool {
+interface ServedTool {
   listing: Listing;
   call(given: Arguments, exchange: Exchange): Promise<CallToolResult>;
 }

@@ -70,7 +70,7 @@ export interface Mapping<Kind extends Bridge["kind"]> {
   wiring: Omit<Extract<Bridge, { kind: Kind }>, "version" | "realm" | "source">;
 }
 
-export interface UpstreamCall {
+interface UpstreamCall {
   /** `module.verb`. */
   verb: string;
   /** JSON that fits the verb's request. An integer too long for a number is a bigint. */

@@ -9,7 +9,7 @@ import { type BridgeSource, bridgeVersion, type Mapping, type Unmapped } from ".
 import { bridgeToReplace, readBridgedApi, writeBridge } from "./folder.ts";
 import { upstreamUrl } from "./upstream-address.ts";
 
-export interface ImportOptions {
+interface ImportOptions {
   realm: string;
   dir: string;
   /** With none, it is the one that was imported last. */
@@ -19,7 +19,7 @@ export interface ImportOptions {
   headers: Headers;
 }
 
-export interface Imported {
+interface Imported {
   before: Realm | undefined;
   after: Realm;
   unmapped: Unmapped[];

@@ -18,7 +18,7 @@ import { bridgeFileName, type Upstream } from "./bridge.ts";
 import { readBridge, readBridgedApi } from "./folder.ts";
 import { upstreamUrl } from "./upstream-address.ts";
 
-export interface ProxyOptions {
+interface ProxyOptions {
   dir: string;
   bind: Bind;
   upstream: string | undefined;
@@ -28,7 +28,7 @@ export interface ProxyOptions {
   log: Log;
 }
 
-export interface Proxy {
+interface Proxy {
   realm: string;
   url: string;
   upstream: string;

@@ -9,7 +9,7 @@ export interface DeployedModule {
 }
 
 /** A verb that is called across the border, in either direction. */
-export interface Crossing {
+interface Crossing {
   verb: Verb;
   request: Translate | undefined;
   response: Translate | undefined;

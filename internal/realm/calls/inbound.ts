@@ -7,7 +7,7 @@ import type { Catalog } from "./catalog.ts";
 import type { IncomingCall } from "./serve-call.ts";
 import { failed } from "./wire.ts";
 
-export interface Arrival {
+interface Arrival {
   call: IncomingCall;
   /** The realm whose token came with the call. */
   sender: string;

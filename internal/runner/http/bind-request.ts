@@ -8,7 +8,7 @@ import { andThen, bodyReader, queryReader } from "./read-parts.ts";
 import { collect, objectReader, scalarReader, spellings } from "./text-values.ts";
 
 /** Gives the verb's request, or a promise of it where the body is a multipart form. */
-export type Binder = (body: Uint8Array, parts: HttpParts) => unknown;
+type Binder = (body: Uint8Array, parts: HttpParts) => unknown;
 
 export function requestBinder(verb: Verb, codecs: Codecs): Binder {
   const [body, path, query] = builtinArgs(codecs.index.unalias(verb.request), "HttpRequest") ?? [];

@@ -12,7 +12,7 @@ import { parseYamlValues } from "./yaml.ts";
 export const formats = ["json", "toml", "yaml", "env"] as const;
 export type Format = (typeof formats)[number];
 
-export interface Imported {
+interface Imported {
   key: string;
   value: unknown;
   /** Where it stands in the file. */

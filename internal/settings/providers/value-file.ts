@@ -5,7 +5,7 @@ import { parseVersioned } from "../../project/files/shape.ts";
 import { changeProfile, type ProfilePlace } from "../../project/stored-profile.ts";
 import { valueShapes, valuesVersion } from "../../project/value-shapes.ts";
 
-export interface ValueDocument {
+interface ValueDocument {
   /** The names of the people or systems that secrets are sealed to, by public key. */
   readers?: Record<string, unknown>;
   values: Record<string, unknown>;

@@ -6,7 +6,7 @@ import { type KeyPair, keyBytes, newKeyPair, readerId, x25519 } from "./keys.ts"
 // SENDER to the reader ID. No key is used twice, so every nonce is zero.
 const pattern = /^nacl1:([\w-]{43}):((?:[\w-]{12}\.[\w-]{64},?)+):([\w-]+)$/;
 
-export interface Sealed {
+interface Sealed {
   sender: string;
   /** By reader id. */
   boxes: Map<string, string>;

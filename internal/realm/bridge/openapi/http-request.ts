@@ -4,7 +4,7 @@ import { headerProblem } from "../../../sdk/envelope.ts";
 import type { Encoding, Operation, Parameter } from "../bridge.ts";
 import { nodeOf } from "./document.ts";
 
-export interface HttpRequest {
+interface HttpRequest {
   /** With its query. */
   path: string;
   headers: [string, string][];

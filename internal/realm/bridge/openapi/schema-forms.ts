@@ -7,7 +7,7 @@ export interface ObjectForm {
   required: Set<unknown>;
 }
 
-export interface TaggedForm {
+interface TaggedForm {
   tag: string;
   variants: { value: string; form: ObjectForm }[];
 }
