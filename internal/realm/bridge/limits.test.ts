@@ -1,7 +1,11 @@
 import { expect, test } from "bun:test";
+import { once } from "node:events";
+import { createServer } from "node:http2";
 import { join } from "node:path";
 import { create, toBinary } from "@bufbuild/protobuf";
 import { FileDescriptorProtoSchema } from "@bufbuild/protobuf/wkt";
+import { afterTest } from "../../../fixtures/support/cleanup.ts";
+import { fakeTime, isPending } from "../../../fixtures/support/fake-time.ts";
 import { tempDir } from "../../../fixtures/support/files.ts";
 import { bridgeFixtures, startLedger, startReflection } from "../../../fixtures/support/grpc-ledger.ts";
 import { imported, proxyOf, serving } from "../../../fixtures/support/realms.ts";
@@ -58,6 +62,19 @@ test("a gRPC server's answer may be 16 MiB", async () => {
     '{"id":0,"hash":"0","kind":"DEBIT","lines":[],"totals":{},"notes":{},"scan":"","rate":0,"final":false,"links":[]}';
   expect(await send(proxy, message("ledger.post", blank))).toContain('"scan":"AAAA');
   expect(await send(proxy, message("ledger.post", blank))).toContain("resource_exhausted");
+});
+
+test("reflection has 15s for an answer", async () => {
+  const silent = createServer().listen(0, "127.0.0.1");
+  afterTest(() => silent.close());
+  await once(silent, "listening");
+  const time = fakeTime();
+  const ended = reflect(`http://127.0.0.1:${silent.address().port}`, new Headers()).catch((error) => error);
+  await once(silent, "stream");
+  await time.pass(14_999);
+  expect(isPending(ended)).toBe(true);
+  await time.pass(1);
+  expect((await ended).message).toContain("cannot be read");
 });
 
 test("reflection may return 5,000 files", async () => {
