@@ -2,6 +2,7 @@
 //
 // - Memory: the resident size of the node and its runner with all of them, less that after the first step, which
 //   warms the code up. Each is read after ten quiet seconds, in the process that suspended them.
+// - Ten times as many: the time to suspend them and the resident size, over those for the first 10,000.
 // - Restart: from starting `ftl serve` to an agent's first answer, over the same with none suspended.
 import { agentsOn } from "../../fixtures/support/agents.ts";
 import { endTest } from "../../fixtures/support/cleanup.ts";
@@ -19,17 +20,33 @@ const suite: Suite = async ({ rounds }) => {
     const node = await full();
     await suspend(node, 0);
     const before = await settledMb(node);
-    for (let from = step; from <= count; from += step) await suspend(node, from);
-    const added = (await settledMb(node)) - before;
+    const tenthMs = await timed(() => suspendAll(node, step, count / 10));
+    const tenthMb = await settledMb(node);
+    const restMs = await timed(() => suspendAll(node, count / 10 + step, count));
+    const allMb = await settledMb(node);
     await node.stop();
     const restarts = await interleave(rounds, { full: () => restartMs(full), empty: () => restartMs(empty) });
     comparisons.push(
       {
         name: `Memory added by 100,000 suspended agents, ${store}`,
         unit: "MB",
-        ftl: added,
+        ftl: allMb - before,
         peer: { name: "allowed", value: 50 },
         target: { atMost: 1 },
+      },
+      {
+        name: `Suspending them, ${store}`,
+        unit: "ms",
+        ftl: tenthMs + restMs,
+        peer: { name: "a tenth", value: tenthMs },
+        target: { atMost: 10 },
+      },
+      {
+        name: `Memory with them, ${store}`,
+        unit: "MB",
+        ftl: allMb,
+        peer: { name: "a tenth", value: tenthMb },
+        target: { atMost: 10 },
       },
       {
         name: `Restart with them, ${store}`,
@@ -45,6 +62,10 @@ const suite: Suite = async ({ rounds }) => {
 };
 
 export default suite;
+
+async function suspendAll(node: AgentNode, firstStep: number, lastStep: number): Promise<void> {
+  for (let from = firstStep; from <= lastStep; from += step) await suspend(node, from);
+}
 
 async function suspend(node: AgentNode, from: number): Promise<void> {
   await post(`${node.ingress}/suspend`, { from, to: from + step });

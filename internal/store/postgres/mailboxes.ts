@@ -2,7 +2,8 @@ import type { Sql } from "postgres";
 import { boundsOf, type Mailbox, type MailboxStore, type Message } from "../mailboxes.ts";
 import { announcements } from "./announcements.ts";
 import { indexed } from "./plans.ts";
-import { columns, transactor } from "./transaction.ts";
+import { selectMailboxes } from "./statements.ts";
+import { transactor } from "./transaction.ts";
 import type { Watchdog } from "./watchdog.ts";
 
 export function postgresMailboxes(sql: Sql, watchdog: Watchdog): MailboxStore {
@@ -28,8 +29,7 @@ export function postgresMailboxes(sql: Sql, watchdog: Watchdog): MailboxStore {
       return found.map((messages) => messages.sort((a, b) => a.seq - b.seq));
     },
 
-    get: (names) =>
-      indexed(sql, sql<Mailbox[]>`select ${columns(sql)} from ftl_mailboxes where name = any(${names}::text[])`),
+    get: (names) => indexed(sql, sql<Mailbox[]>`${sql.unsafe(selectMailboxes)} where name = any(${names}::text[])`),
 
     list(listing) {
       const { status, limit } = listing;
@@ -39,7 +39,7 @@ export function postgresMailboxes(sql: Sql, watchdog: Watchdog): MailboxStore {
       return indexed(
         sql,
         sql<Mailbox[]>`
-        select ${columns(sql)} from ftl_mailboxes
+        ${sql.unsafe(selectMailboxes)}
         where name > ${from} and name < ${to} ${status ? sql`and status = ${status}` : sql``} ${unfinished}
         order by name limit ${limit}`,
       );

@@ -1,18 +1,11 @@
-import type { ISql, PendingQuery, Row, Sql } from "postgres";
+import type { ISql, Sql } from "postgres";
 import { systemCode } from "../../base/failure.ts";
-import type { Decide, Mailbox, MailboxStore, Scope, Writes } from "../mailboxes.ts";
+import type { Decide, MailboxStore, Scope, Writes } from "../mailboxes.ts";
 import { type Guess, OwnMailboxes } from "./own-mailboxes.ts";
-import { onIndexes } from "./plans.ts";
+import { type Begun, begin, check, commit, lock } from "./statements.ts";
 import type { Watchdog } from "./watchdog.ts";
-import { statementsOf } from "./writes.ts";
 
 const maxTries = 10;
-
-interface Begun {
-  now: number;
-  /** What `xmin` is in the rows that the transaction writes. */
-  version: string;
-}
 
 type Connected = <T>(transaction: (sql: ISql) => Promise<T>) => Promise<T>;
 
@@ -49,11 +42,6 @@ export function transactor(pool: Sql, watchdog: Watchdog): MailboxStore["transac
   };
 }
 
-export function columns(sql: ISql): PendingQuery<Row[]> {
-  return sql`name, queue, source, head, cursor, due_at as "dueAt", owner, status, trouble, state,
-             updated_at as "updatedAt", expires_at as "expiresAt"`;
-}
-
 /** Nothing, and nothing written, if the guess will not do. */
 async function onGuess(connected: Connected, guess: Guess, scope: Scope, decide: Decide): Promise<Done | undefined> {
   let needsClock = false;
@@ -79,10 +67,11 @@ async function onLocks(connected: Connected, scope: Scope, decide: Decide): Prom
     let locked = false;
     try {
       return await connected(async (sql) => {
-        const { mailboxes, now, version } = await lock(sql, scope);
+        const [, [begun], ...found] = await sql.batch([...begin(sql), ...lock(sql, scope)]);
+        const { now, version } = begun as Begun;
         locked = true;
-        const writes = decide(mailboxes, () => now);
-        await sql.batch([...statementsOf(sql, writes, sql`true`), sql`commit`]);
+        const writes = decide(found.flat(), () => now);
+        await sql.batch(commit(sql, writes));
         return { writes, version };
       });
     } catch (error) {
@@ -97,55 +86,7 @@ function isConflict(error: unknown): boolean {
   return ["23505", "40P01"].includes(systemCode(error) ?? "");
 }
 
-/** The timeouts free the locks of a node that is cut off, between two round trips or (from PostgreSQL 17) within one. */
-function begin(sql: ISql): [PendingQuery<Row[]>, PendingQuery<Begun[]>] {
-  return [
-    sql`begin isolation level read committed`,
-    sql<Begun[]>`
-      select (extract(epoch from clock_timestamp()) * 1000)::bigint as now, (txid_current() % 4294967296)::text as version,
-        ${onIndexes(sql)}, set_config('idle_in_transaction_session_timeout', '4000', true),
-        case when current_setting('transaction_timeout', true) = '0' then set_config('transaction_timeout', '35s', true) end,
-        case current_setting('synchronous_commit') when 'off' then set_config('synchronous_commit', 'on', true) end`,
-  ];
-}
-
-/** A wrong guess raises no error, which would go in the server's log. */
-async function writeIfUnchanged(sql: ISql, { mailboxes, versions }: Guess, writes: Writes): Promise<Done | undefined> {
-  const [, [begun], [check]] = await sql.batch([
-    ...begin(sql),
-    sql<{ unchanged: string }[]>`
-      with guess as materialized (select ${versions}::text::jsonb as versions),
-      locked as (
-        select xmin::text = (select versions from guess) ->> name as same from ftl_mailboxes
-        where name = any(array(select jsonb_object_keys(versions) from guess)) order by name for update)
-      select set_config(
-        'ftl.unchanged', (count(*) = ${mailboxes.length} and count(*) filter (where same) = count(*))::text, true
-      ) as unchanged from locked`,
-    ...statementsOf(sql, writes, sql`current_setting('ftl.unchanged')::boolean`),
-    sql`commit`,
-  ]);
-  return begun && check?.unchanged === "true" ? { writes, version: begun.version } : undefined;
-}
-
-async function lock(sql: ISql, { sources, names, due, now }: Scope): Promise<Begun & { mailboxes: Mailbox[] }> {
-  // Every node locks sources first and then the rest, each by name, so none waits in a circle. Followers are
-  // read by a later statement than their sources, which therefore sees one that was added during the wait.
-  const reads: PendingQuery<Mailbox[]>[] = [];
-  if (sources.length > 0) {
-    reads.push(sql`
-      select ${columns(sql)} from ftl_mailboxes where name = any(${sources}::text[]) order by name for update`);
-  }
-  if (sources.length + names.length > 0) {
-    reads.push(sql`
-      select ${columns(sql)} from ftl_mailboxes
-      where name = any(${names}::text[] || array(select name from ftl_mailboxes where source = any(${sources}::text[])))
-      order by name for update`);
-  }
-  for (const { queue, limit } of due) {
-    reads.push(sql`
-      select ${columns(sql)} from ftl_mailboxes where queue = ${queue} and due_at <= ${now} and owner is null
-      order by due_at limit ${limit} for update skip locked`);
-  }
-  const [, [begun], ...found] = await sql.batch([...begin(sql), ...reads]);
-  return { ...(begun as Begun), mailboxes: found.flat() };
+async function writeIfUnchanged(sql: ISql, guess: Guess, writes: Writes): Promise<Done | undefined> {
+  const [, [begun], [checked]] = await sql.batch([...begin(sql), check(sql, guess), ...commit(sql, writes)]);
+  return begun && checked?.right ? { writes, version: begun.version } : undefined;
 }
