@@ -43,14 +43,14 @@ function bankNode() {
   return { url, admin: createClient(RealmService, createRouterTransport(realms.routes)) };
 }
 
-function shopNode(settings = {}) {
+function shopNode(settings = {}, log = () => {}) {
   const values = { "bank-realm-endpoint": `${bank.url}/`, "bank-realm-token": `${token}\n`, ...settings };
   const realms = startRealms({
     records,
     invoke: undefined,
     setting: async (_, name) => values[name],
     maxBodyBytes: 1000,
-    log() {},
+    log,
   });
   realms.route("shop", [{ module: shopApi.modules[0], realms: [bankApi] }]);
   return (name, body = "{}", more = {}) =>
@@ -175,8 +175,22 @@ test.each([
   [{ "bank-realm-endpoint": "bank:8891" }, "failed_precondition", "is not an http:// or https:// URL"],
   [{ "bank-realm-token": undefined }, "unauthenticated", "ftl secret set bank-realm-token"],
   [{ "bank-realm-token": "stale" }, "unauthenticated", "refuses the token"],
-])("the settings %j give %s", async (settings, code, message) => {
-  expect((await shopNode(settings)("pay")).error).toEqual({ code, message: expect.stringContaining(message) });
+])("the settings %j give %s, which is logged and kept from the public", async (settings, code, advice) => {
+  const logged = [];
+  const message = expect.stringContaining(advice);
+  const { error } = await shopNode(settings, (entry) => logged.push(entry))("pay");
+  expect(error).toEqual({ code, message, private: true });
+  expect(logged).toMatchObject([{ level: "error", requestId, message }]);
+});
+
+test("https:// to a plain ingress is explained", async () => {
+  const { error } = await shopNode({ "bank-realm-endpoint": bank.url.replace("http:", "https:") })("pay");
+  expect(error).toEqual({ code: "unavailable", message: expect.stringContaining("with http://"), private: true });
+});
+
+test("a verb's own refusal of a user stays public", async () => {
+  answering({ ok: false, error: { code: "unauthenticated", message: "wrong PIN" } });
+  expect((await shopNode()("pay")).error).toEqual({ code: "unauthenticated", message: "wrong PIN" });
 });
 
 test.each([

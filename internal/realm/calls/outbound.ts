@@ -4,17 +4,19 @@ import { messageOf } from "../../base/failure.ts";
 import type { Log } from "../../base/log.ts";
 import type { Call, Outcome } from "../../router/call.ts";
 import { realmKey } from "../../settings/setting-key.ts";
+import { ingressUrl, type ReadSetting, settingProblem } from "../settings.ts";
 import { arriving, leaving } from "./border.ts";
 import type { Catalog } from "./catalog.ts";
 import { callRemote, type Remote } from "./remote.ts";
-import { callPath, failed } from "./wire.ts";
+import { failed, misconfigured } from "./wire.ts";
 
 export interface OutboundOptions {
-  /** A global config value or secret, as text. */
-  setting(kind: "config" | "secret", name: string): Promise<string | undefined>;
+  setting: ReadSetting;
   maxBodyBytes: number;
   log: Log;
 }
+
+class BadSetting extends Error {}
 
 /** Calls the verbs of other realms. */
 export class Outbound {
@@ -38,9 +40,17 @@ export class Outbound {
       outcome = await callRemote(remote, sent, used.verb.responseHeaders);
     } catch (error) {
       this.#remotes.delete(realm);
-      return failed(error instanceof FtlError ? error.code : "invalid_argument", messageOf(error));
+      outcome =
+        error instanceof BadSetting
+          ? misconfigured("failed_precondition", error.message)
+          : failed(error instanceof FtlError ? error.code : "invalid_argument", messageOf(error));
     }
-    if (!outcome.ok && outcome.error.code === "unauthenticated") this.#remotes.delete(realm);
+    if (!outcome.ok && outcome.error.private) {
+      this.#remotes.delete(realm);
+      const { caller: source, requestId, envelope } = call;
+      const message = `the call to ${refKey(call.verb)} failed: ${outcome.error.message}`;
+      this.options.log({ level: "error", source, requestId, trace: envelope?.trace, message });
+    }
     if (!outcome.ok || !used.response) return outcome;
     try {
       const rename = arriving({ home: catalog.realm, sender: realm, unnamed: realm }, catalog.offers);
@@ -67,16 +77,10 @@ export class Outbound {
         throw new FtlError("unavailable", message);
       },
     );
-    const url = URL.parse(endpoint ?? "");
-    if (!url || !/^https?:$/.test(url.protocol)) {
-      const problem = endpoint
-        ? `${endpointName} is not an http:// or https:// URL`
-        : `the realm ${realm} has no endpoint`;
-      throw new FtlError("failed_precondition", `${problem}; set its ingress with ftl config set ${endpointName} URL`);
-    }
+    const url = ingressUrl(endpoint);
+    if (!url) throw new BadSetting(settingProblem("config", realm, endpoint));
     const token = secret?.trim();
-    if (token && /[^!-~]/.test(token))
-      throw new FtlError("failed_precondition", `${tokenName} holds more than a token`);
-    return { realm, url: url.origin + url.pathname.replace(/\/+$/, "") + callPath, token, maxBodyBytes };
+    if (token && /[^!-~]/.test(token)) throw new BadSetting(`${tokenName} holds more than a token`);
+    return { realm, url: url.origin + url.pathname.replace(/\/+$/, ""), token, maxBodyBytes };
   }
 }

@@ -1,13 +1,23 @@
 import { create, fromBinary, toBinary } from "@bufbuild/protobuf";
-import { type ErrorCode, isErrorCode } from "../../../schema/errors.ts";
+import { isErrorCode } from "../../../schema/errors.ts";
 import { CallRequestSchema, CallResponseSchema } from "../../../schema/proto/xyz/block/ftl/v1/verb_pb.ts";
-import { systemCode } from "../../base/failure.ts";
-import type { Call, CallError, Outcome } from "../../router/call.ts";
+import type { Call, Outcome } from "../../router/call.ts";
 import { headerProblem, pickHeaders } from "../../sdk/envelope.ts";
-import { depthHeader, failed, fromMetadata, readUpTo, requestIdHeader, timeoutHeader, toMetadata } from "./wire.ts";
+import { connectionFailure, readRefusal, unreachable } from "./refusals.ts";
+import {
+  callPath,
+  depthHeader,
+  failed,
+  fromMetadata,
+  readUpTo,
+  requestIdHeader,
+  timeoutHeader,
+  toMetadata,
+} from "./wire.ts";
 
 export interface Remote {
   realm: string;
+  /** Its ingress, with no final slash. */
   url: string;
   token: string | undefined;
   maxBodyBytes: number;
@@ -15,7 +25,6 @@ export interface Remote {
 
 const defaultTimeoutMs = { foreground: 30_000, background: 15 * 60_000 };
 const maxTimerMs = 2 ** 31 - 1;
-const utf8 = new TextDecoder();
 
 /** Sends a call to another realm's ingress. Of the headers that come back, only `responseHeaders` are kept. */
 export async function callRemote(remote: Remote, call: Call, responseHeaders: string[] | undefined): Promise<Outcome> {
@@ -45,7 +54,7 @@ export async function callRemote(remote: Remote, call: Call, responseHeaders: st
   try {
     const body = toBinary(CallRequestSchema, message);
     const init = { method: "POST", headers, body, signal: silence.signal, redirect: "manual", timeout: false } as const;
-    const response = await fetch(remote.url, init);
+    const response = await fetch(remote.url + callPath, init);
     const bytes = await readUpTo(response, remote.maxBodyBytes);
     if (!bytes)
       return failed(
@@ -54,17 +63,12 @@ export async function callRemote(remote: Remote, call: Call, responseHeaders: st
       );
     const answered = response.status === 200 && response.headers.get("content-type")?.startsWith("application/proto");
     return (
-      (answered && readAnswer(bytes, responseHeaders)) || {
-        ok: false,
-        error: readRefusal(remote, response.status, bytes),
-      }
+      (answered && readAnswer(bytes, responseHeaders)) ||
+      (await readRefusal(remote, response.status, bytes, silence.signal))
     );
   } catch (error) {
-    // The address stays out of the message, which a verb may pass on to the public.
-    const reason = silence.signal.aborted
-      ? `no answer in ${Math.round(left - margin)} ms`
-      : (systemCode(error) ?? "the connection failed");
-    return failed("unavailable", `the realm ${remote.realm} cannot be reached: ${reason}`);
+    if (!silence.signal.aborted) return connectionFailure(remote.realm, error);
+    return unreachable(remote.realm, `no answer in ${Math.round(left - margin)} ms`);
   } finally {
     clearTimeout(timer);
   }
@@ -81,30 +85,6 @@ function readAnswer(bytes: Uint8Array, declared: string[] | undefined): Outcome 
     if (response.case !== "error") return response.value && { ok: true, body: response.value, headers };
     const { code, message } = response.value;
     return { ok: false, error: { code: isErrorCode(code) ? code : "unknown", message }, headers };
-  } catch {
-    return undefined;
-  }
-}
-
-function readRefusal({ realm, token }: Remote, status: number, bytes: Uint8Array): CallError {
-  const error = connectError(bytes);
-  if (error?.code === "unauthenticated") {
-    const problem = token ? `refuses the token in ${realm}-realm-token` : "needs a token";
-    const advice = `get one from its ftl realm grant, and set it with ftl secret set ${realm}-realm-token`;
-    return { code: error.code, message: `the realm ${realm} ${problem}; ${advice}` };
-  }
-  if (error) return { code: error.code, message: `the realm ${realm} refused the call: ${error.message}` };
-  if ([429, 502, 503, 504].includes(status)) {
-    return { code: "unavailable", message: `the realm ${realm} cannot be reached: HTTP ${status}` };
-  }
-  const message = `${realm}-realm-endpoint is not the ingress of a realm: it answered HTTP ${status}, but no call`;
-  return { code: status === 404 ? "unimplemented" : "unknown", message };
-}
-
-function connectError(bytes: Uint8Array): { code: ErrorCode; message: string } | undefined {
-  try {
-    const { code, message } = JSON.parse(utf8.decode(bytes));
-    return isErrorCode(code) ? { code, message: String(message ?? code) } : undefined;
   } catch {
     return undefined;
   }

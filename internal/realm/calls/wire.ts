@@ -27,6 +27,11 @@ export function failed(code: ErrorCode, message: string): Outcome {
   return { ok: false, error: { code, message } };
 }
 
+/** A failure that our own operator must mend. Code and `ftl call` see it, but the public does not. */
+export function misconfigured(code: ErrorCode, message: string): Outcome {
+  return { ok: false, error: { code, message, private: true } };
+}
+
 /** The body, or nothing if it is longer than `limit`. */
 export async function readUpTo(message: Response, limit: number): Promise<Uint8Array | undefined> {
   const declared = message.headers.has("content-encoding") ? null : message.headers.get("content-length");
