@@ -2,6 +2,7 @@ import { existsSync } from "node:fs";
 import { Failure } from "../../internal/base/failure.ts";
 import { createFile } from "../../internal/base/write-file.ts";
 import { algorithms, generateKey } from "../../internal/integrity/keys.ts";
+import { keepOutOfGit } from "../../internal/project/git-ignore.ts";
 import { command } from "../command.ts";
 import { readHidden } from "../hidden-input.ts";
 
@@ -31,6 +32,7 @@ export default command({
       ? process.env.FTL_INTEGRITY_PASSPHRASE || (await readHidden("the passphrase", out))
       : undefined;
     const { id, privatePem, publicPem } = generateKey(args.algorithm, passphrase);
+    const ignoredIn = keepOutOfGit(privateKey);
     if (!createFile(privateKey, privatePem, 0o600) || !createFile(publicKey, publicPem)) {
       throw new Failure(`another command has just made the key ${args.name}`);
     }
@@ -40,5 +42,6 @@ export default command({
       privateKey,
       publicKey,
     });
+    if (ignoredIn) out.note(`Added ${privateKey} to ${ignoredIn}`);
   },
 });

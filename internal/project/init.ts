@@ -1,4 +1,4 @@
-import { appendFileSync, existsSync, readFileSync, statSync } from "node:fs";
+import { existsSync, readFileSync, statSync } from "node:fs";
 import { basename, isAbsolute, join } from "node:path";
 import * as v from "valibot";
 import { isRealmName } from "../../schema/names.ts";
@@ -6,6 +6,7 @@ import { Failure } from "../base/failure.ts";
 import { decodeSource } from "../base/text-file.ts";
 import { createFile } from "../base/write-file.ts";
 import { formatJson } from "./files/json.ts";
+import { addIgnoreLine } from "./git-ignore.ts";
 import { writeJsonSchemas } from "./json-schemas.ts";
 import { type LegacyProject, readLegacyProject } from "./legacy.ts";
 import { localProfile, profileFileName } from "./profile-file.ts";
@@ -88,6 +89,5 @@ function realmFrom(name: string): string {
 function ignoreState(root: string): void {
   const path = join(root, ".gitignore");
   if (createFile(path, ".ftl/\ncoverage/\nnode_modules/\n")) return;
-  const text = readFileSync(path, "utf8");
-  if (!/^(\*\*)?\/?\.ftl\/?\s*$/m.test(text)) appendFileSync(path, `${/[^\n]$/.test(text) ? "\n" : ""}.ftl/\n`);
+  if (!/^(\*\*)?\/?\.ftl\/?\s*$/m.test(readFileSync(path, "utf8"))) addIgnoreLine(path, ".ftl/");
 }
