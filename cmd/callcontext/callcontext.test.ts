@@ -25,6 +25,10 @@ test.each(Object.keys(encodings))("edits leave every other byte of %s", async (n
   expect(read("ftl.toml")).toEqual(encode(toml.replace('"X-Tenant"', '"X-Tenant", "X-A"')));
 });
 
+test.each(["callcontext add", "callcontext remove", "realm add"])("%s alone is a usage error", async (line) => {
+  expect((await bareProjectUser().run(line.split(" "))).code).toBe(2);
+});
+
 test("changes made at once lose nothing", async () => {
   const owner = bareProjectUser();
   const names = ["X-A", "X-B", "X-C"];

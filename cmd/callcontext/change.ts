@@ -7,6 +7,7 @@ import { contextHeaderProblem } from "../../schema/call-context.ts";
 import type { ContextHeaders } from "../../schema/model.ts";
 import { quote } from "../../schema/names.ts";
 import type { Args, Context } from "../command.ts";
+import { UsageError } from "../flags.ts";
 
 export const changeArgs = {
   target: { type: "positional", optional: true, description: "MODULE or MODULE.VERB, instead of the whole realm" },
@@ -23,7 +24,7 @@ export async function changeHeaders(
 ): Promise<void> {
   const { target } = args;
   const asked = keys.flatMap((key) => (args[key] ?? []).map((name) => ({ key, name: name.trim() })));
-  if (asked.length === 0) throw new Failure("no header is named", "pass --request-headers or --response-headers");
+  if (asked.length === 0) throw new UsageError("no header is named", "pass --request-headers or --response-headers");
   for (const { name } of asked) {
     const problem = action === "add" && contextHeaderProblem(name);
     if (problem) throw new Failure(problem);

@@ -1,7 +1,7 @@
-import { Failure } from "../../internal/base/failure.ts";
 import { declarationsFor, levels } from "../../internal/callcontext/declarations.ts";
 import { uniteHeaders } from "../../schema/call-context.ts";
 import { command } from "../command.ts";
+import { UsageError } from "../flags.ts";
 
 const none = "No call-context headers are declared; add some with ftl callcontext add";
 
@@ -15,7 +15,7 @@ export default command({
   async run({ args: { what, level }, out, project }) {
     const byHeader = what[0] === "headers";
     const [target, extra] = what.slice(byHeader ? 1 : 0);
-    if (extra !== undefined) throw new Failure(`unexpected ${extra}`, "name one module or verb");
+    if (extra !== undefined) throw new UsageError(`unexpected ${extra}`, "name one module or verb");
     const places = (await declarationsFor(await project(), target, (level ?? "verb") === "verb"))
       .filter((place) => (level ?? place.level) === place.level)
       .map(({ level, target, file, headers: { requestHeaders = [], responseHeaders = [] } }) => ({

@@ -4,6 +4,7 @@ import { Failure } from "../../internal/base/failure.ts";
 import { fetchRealm } from "../../internal/realm/git/fetch-realm.ts";
 import { pinNames, savePin } from "../../internal/realm/pins.ts";
 import { command } from "../command.ts";
+import { UsageError } from "../flags.ts";
 
 export default command({
   description: "Pin another project's public API, so that modules can import it",
@@ -14,8 +15,9 @@ export default command({
     gitPath: { type: "string", value: "DIR", description: "The project's folder in the repository, if not its root" },
   },
   async run({ args, out, project }) {
+    if (args.gitRepo === undefined)
+      throw new UsageError("--git-repo is missing", "give the other project's repository");
     const { root, realm: home } = await project();
-    if (args.gitRepo === undefined) throw new Failure("--git-repo is missing", "give the other project's repository");
     const source = { repo: fromRoot(args.gitRepo, root), branch: args.gitBranch, path: args.gitPath };
     const { pin, realm, text } = await fetchRealm(source, { cwd: root, interactive: out.interactive });
     const { name } = pin;

@@ -1,9 +1,9 @@
-import { Failure } from "../../internal/base/failure.ts";
 import { apiChanges } from "../../internal/realm/api-changes.ts";
 import { importRealm } from "../../internal/realm/bridge/import.ts";
 import { upstreamHeaders } from "../../internal/realm/bridge/upstream-address.ts";
 import { declsOf } from "../../schema/model.ts";
 import { command } from "../command.ts";
+import { UsageError } from "../flags.ts";
 import { printable } from "../output.ts";
 import { changeLines } from "./change-lines.ts";
 import { upstreamArgs } from "./upstream-args.ts";
@@ -28,7 +28,7 @@ export default command({
   async run({ args, out }) {
     const { name, grpc, protoPath, openapi, upstream } = args;
     if (args.files.length > 0 && !args.proto)
-      throw new Failure(`unexpected ${args.files[0]}`, "name files after --proto or --openapi");
+      throw new UsageError(`unexpected ${args.files[0]}`, "name files after --proto or --openapi");
     const dir = args.out ?? name;
     const source = { grpc, proto: args.proto && [...args.proto, ...args.files], protoPath, openapi };
     const { before, after, unmapped } = await importRealm({

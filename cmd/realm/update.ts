@@ -4,6 +4,7 @@ import { type Fetched, fetchRealm } from "../../internal/realm/git/fetch-realm.t
 import { type Pin, pinNames, pinnedSchema, readPin, savePin } from "../../internal/realm/pins.ts";
 import type { Module, Realm } from "../../schema/model.ts";
 import { type Context, command } from "../command.ts";
+import { UsageError } from "../flags.ts";
 import { changeLines } from "./change-lines.ts";
 
 interface Move {
@@ -24,7 +25,8 @@ export default command({
   },
   async run({ args, out, project }) {
     const { root } = await project();
-    if (args.gitBranch !== undefined && args.name === undefined) throw new Failure("--git-branch needs a realm's name");
+    if (args.gitBranch !== undefined && args.name === undefined)
+      throw new UsageError("--git-branch needs a realm's name");
     const pins = (args.name === undefined ? pinNames(root) : [args.name]).map((name) => readPin(root, name));
     if (pins.length === 0) return out.done("This project has no realms; add one with ftl realm add", []);
 
