@@ -3,6 +3,7 @@ import { createProfile } from "../../internal/project/profile-edits.ts";
 import { storeLogin } from "../../internal/project/remote.ts";
 import { profileFields } from "../../internal/project/stored-profile.ts";
 import { cloneToLocal, copyValues, fillOrDelete, movedDocument } from "../../internal/settings/clone.ts";
+import { InlineSecrets, ownValuesAdvice } from "../../internal/settings/providers/inline-secrets.ts";
 import { command } from "../command.ts";
 import { openProfiles } from "../project-context.ts";
 import { namesProvider, providerArgs, providersFrom } from "./provider-args.ts";
@@ -28,6 +29,7 @@ export default command({
     const place = profiles.place(args.to, args.global || !profiles.project);
     const approve = (replaced: string[]) => out.confirm(`Replace ${replaced.join(", ")} in ${args.to}?`);
     let caveat = "";
+    let locked: string[] = [];
     if (profiles.find(args.to)) {
       if (namesProvider(args) || describesRemote(args) || args.global)
         throw new Failure(`the profile ${args.to} already exists`, "leave out the flags to copy the values into it");
@@ -46,7 +48,15 @@ export default command({
       const providers = providersFrom(args, profileFields(from, env, ["providers"]).providers);
       await out.progress("Copying", () => cloneToLocal(from, place, providers, env));
       if (from.document.kind === "remote") caveat = ", a local profile; --remote URL copies to another cluster";
+      // The copy needed no key, so a key file that is damaged does not fail it.
+      locked = await new InlineSecrets(place, env).locked().catch(() => []);
     }
     out.done(`Copied ${args.from} to ${args.to}${caveat}`, { from: args.from, to: args.to });
+    if (locked.length > 0) {
+      const advice = `ask a reader to add your key, from ftl secret key show, to ${args.to}`;
+      out.warn(
+        `the copy keeps its readers, so you cannot open ${locked.join(", ")}\n  ${advice}\n  ${ownValuesAdvice}`,
+      );
+    }
   },
 });

@@ -39,7 +39,8 @@ test("two branches that each add a secret merge, though one's author has no key"
   );
   expect(Object.keys(await alice.json(words("secret export")))).toEqual(["a", "b", "m", "n", "z"]);
   expect(existsSync(join(bob.home, ".config/ftl/secret-keys.json"))).toBe(false);
-  expect(await get(bob, "b")).toMatch(/you have no key.*ask a reader \(alice\)/s);
+  expect(await get(bob, "b")).toMatch(/you have no key.*ask a reader \(alice\).*ftl profile new/s);
+  expect((await bob.run(words("profile clone default mine"))).stderr).toContain("you cannot open a, b, m, n, z");
 });
 
 test("only a reader can add a reader, and never a private key", async () => {
@@ -63,6 +64,7 @@ test("a value sealed before its reader was added, or after one was removed, is n
   const sealedEarlier = (await Bun.file(before).json()).values.b;
   await alice.ok(["secret", "key", "add", await publicKey(bob), "--name", "bob"]);
   await alice.ok(words("secret key remove carol"));
+  expect((await alice.run(words("secret key remove alice"))).stderr).toMatch(/your own key.*--yes/s);
   // What resolving the conflict with a branch that added b leaves.
   const document = await Bun.file(before).json();
   await Bun.write(before, JSON.stringify({ ...document, values: { ...document.values, b: sealedEarlier } }));
@@ -74,11 +76,14 @@ test("a value sealed before its reader was added, or after one was removed, is n
   expect(await alice.json(words("secret key reseal"))).toEqual({ resealed: ["b"], left: [] });
   expect(await get(bob, "b")).toContain("value of b");
   expect(await get(carol, "b")).toContain("not sealed to the key");
+
+  await Bun.write(before, JSON.stringify({ ...document, values: { pasted: "plain" } }));
+  expect((await alice.run(words("secret list"))).stderr).toMatch(/^warning: not sealed.*: pasted; set each again.*\n$/);
 });
 
 test("rotation locks the old key out of every profile, and old commits still open", async () => {
   const { alice } = await team();
-  await alice.ok(words("profile clone default other"));
+  expect((await alice.run(words("profile clone default other"))).stderr).toBe("Copied default to other\n");
   commitAll(alice.cwd);
   const thief = user(alice.cwd, { env: { FTL_SECRET_KEY: await alice.ok(words("secret key export")) } });
   expect(await get(thief, "a")).toContain("value of a");

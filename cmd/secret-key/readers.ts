@@ -21,7 +21,13 @@ export function resealedText({ resealed, left }: Resealed, out: Output): string 
 }
 
 export function warnOutOfStep(secrets: InlineSecrets, out: Output): void {
-  const keys = outOfStep(secrets);
+  const unsealed = secrets.unsealed();
+  if (unsealed.length > 0) {
+    out.warn(
+      `not sealed, so unusable and open to all who see secrets.json: ${unsealed.join(", ")}; set each again with ftl secret set`,
+    );
+  }
+  const keys = outOfStep(secrets).filter((key) => !unsealed.includes(key));
   if (keys.length > 0)
     out.warn(`sealed to other readers than the profile's: ${keys.join(", ")}; run ftl secret key reseal`);
 }

@@ -8,6 +8,8 @@ import { setCommand, valueText } from "../setting-key.ts";
 import type { Provider } from "./provider.ts";
 import { ValueFile } from "./value-file.ts";
 
+export const ownValuesAdvice = "or keep values of your own in a new profile: ftl profile new NAME --local";
+
 /** Secrets in `secrets.json`, each sealed on its own to the profile's readers. Only reading one takes a key. */
 export class InlineSecrets implements Provider {
   readonly file: ValueFile;
@@ -65,6 +67,20 @@ export class InlineSecrets implements Provider {
     throw failure;
   }
 
+  /** The secrets that the user has no key for. */
+  async locked(): Promise<string[]> {
+    const ids = (await readKeyring(this.env)).map((pair) => readerId(pair.public));
+    return this.file.keys().filter((key) => {
+      const sealed = parseSealed(this.file.get(key));
+      return sealed && !ids.some((id) => sealed.boxes.has(id));
+    });
+  }
+
+  /** The values that were pasted into the file, or cut short there. */
+  unsealed(): string[] {
+    return this.file.keys().filter((key) => !parseSealed(this.file.get(key)));
+  }
+
   /** Whoever first writes to a profile becomes its first reader. */
   async readersOrOwner(): Promise<Map<string, string>> {
     const readers = this.readers();
@@ -82,7 +98,7 @@ export class InlineSecrets implements Provider {
       ];
     }
     const ask = (key: string) =>
-      `ask a reader (${[...readers.values()].join(", ")}) to run ftl secret key add ${key} ${profile}`;
+      `ask a reader (${[...readers.values()].join(", ")}) to run ftl secret key add ${key} ${profile}\n  ${ownValuesAdvice}`;
     const [own] = keyring;
     if (!own)
       return ["you have no key to open this", `set FTL_SECRET_KEY, or run ftl secret key show and ${ask("KEY")}`];

@@ -34,17 +34,26 @@ export async function addReader(secrets: InlineSecrets, publicKey: string, name?
 
 /** `reader` is a public key or a name. */
 export function removeReader(secrets: InlineSecrets, reader: string): Promise<Resealed> {
-  return changeReaders(secrets, (readers) => {
-    const [match, other] = [...readers].filter((entry) => entry.includes(reader));
-    if (!match) {
-      const hint = didYouMean(reader, readers.values()) ?? "ftl secret key list shows the readers";
-      throw new Failure(`the profile ${secrets.place.name} has no such reader`, hint);
-    }
-    if (other)
-      throw new Failure(`several readers are called ${reader}`, "give the public key, from ftl secret key list");
-    if (readers.size === 1) throw new Failure("the last reader cannot be removed", "add another first");
-    readers.delete(match[0]);
-  });
+  return changeReaders(secrets, (readers) => void readers.delete(removableKey(secrets, readers, reader)));
+}
+
+/** Whether `reader` is the only one of the user's keys among the readers. */
+export async function isOwnLastKey(secrets: InlineSecrets, reader: string): Promise<boolean> {
+  const readers = secrets.readers();
+  const key = removableKey(secrets, readers, reader);
+  const own = (await readKeyring(secrets.env)).filter((pair) => readers.has(pair.public));
+  return own.length > 0 && own.every((pair) => pair.public === key);
+}
+
+function removableKey({ place }: InlineSecrets, readers: Readers, reader: string): string {
+  const [match, other] = [...readers].filter((entry) => entry.includes(reader));
+  if (!match) {
+    const hint = didYouMean(reader, readers.values()) ?? "ftl secret key list shows the readers";
+    throw new Failure(`the profile ${place.name} has no such reader`, hint);
+  }
+  if (other) throw new Failure(`several readers are called ${reader}`, "give the public key, from ftl secret key list");
+  if (readers.size === 1) throw new Failure("the last reader cannot be removed", "add another first");
+  return match[0];
 }
 
 /** Puts `next` in the place of the user's other keys. */
