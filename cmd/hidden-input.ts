@@ -13,13 +13,14 @@ export async function readHidden(what: string, out: Output): Promise<string> {
   if (out.interactive) return prompt(what, hint);
   if (process.stdin.isTTY) throw new Failure(`${what} cannot be asked for here without showing it`, hint);
   const bytes = await Bun.stdin.bytes();
-  if (bytes.length === 0) throw new Failure(`${what} is read from stdin, which is empty`, hint);
   let text: string;
   try {
     text = new TextDecoder("utf-8", { fatal: true, ignoreBOM: true }).decode(bytes);
   } catch {
     throw new Failure(`${what} is not UTF-8 text`, "save text as UTF-8, and pipe other data through base64");
   }
+  // `echo "$UNSET"` gives a line end and nothing else.
+  if (/^\ufeff?[\r\n]*$/.test(text)) throw new Failure(`${what} is read from stdin, which is empty`, hint);
   return /^\ufeff?([^\n]*?)(\r?\n)?$/.exec(text)?.[1] ?? text;
 }
 

@@ -26,6 +26,17 @@ test("takes any of its tokens, for metrics too, and nothing else", async () => {
     200, 200, 401, 401,
   ]);
   expect((await fetch(`${node.endpoint}/metrics`)).status).toBe(401);
+
+  const ada = user(tempDir(), { env: { FTL_PROFILE: "prod", PROD: "bad" } });
+  await ada.ok(["profile", "new", "prod", "--global", "--remote", node.endpoint, "--static-token", "{{ PROD }}"]);
+  const [stored, refused, secure] = await Promise.all([
+    ada.run(["profile", "config", "prod", "set-token"], { stdin: "new" }),
+    ada.run(["ps"]),
+    ada.run(["ps", "--endpoint", node.endpoint.replace("http:", "https:")]),
+  ]);
+  expect(stored.stderr).toContain("not used while the token comes from the variable PROD");
+  expect(refused.stderr).toContain("the token came from the variable PROD");
+  expect(secure.stderr).toContain("use http://");
 });
 
 test("signs in by the device flow, renews the login, and admits only the allowed claims", async () => {
@@ -71,6 +82,8 @@ test("serves HTTP/1.1 and HTTP/2 over TLS, to a client that trusts its certifica
   const client = user(dir, { env: { FTL_ENDPOINT: node.endpoint, FTL_TOKEN: adminToken } });
   expect((await client.run(["ps"])).stderr).toContain("name its CA in NODE_EXTRA_CA_CERTS");
   expect(await client.json(["ps"], { env: { NODE_EXTRA_CA_CERTS: cert } })).toEqual([]);
+  const plain = await client.run(["ps", "--endpoint", node.endpoint.replace("https:", "http:")]);
+  expect(plain.stderr).toContain("use https://");
 
   const session = connect(node.endpoint, { ca: readFileSync(cert) });
   const headers = await new Promise((resolve) => session.request({ ":path": "/_login" }).on("response", resolve).end());

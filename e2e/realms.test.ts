@@ -257,6 +257,10 @@ test("a revoked token is refused, and a bank that is down is unavailable", async
   expect(await bank.json(["realm", "grants"])).toMatchObject([{ caller: "shop" }]);
   await bank.ok(["realm", "revoke", "shop"]);
   await expect(shopNode.call("balance.pay", { cents: 1 })).rejects.toMatchObject({ code: "unauthenticated" });
+  const refused = await post("/pay", { cents: 1 });
+  const message = `internal error; request id ${refused.headers.get("ftl-request-id")}`;
+  expect([refused.status, await refused.json()]).toEqual([500, { code: "internal", message }]);
+  await shopNode.logged("refuses the token in bank-realm-token");
   await bankNode.kill();
   await expect(shopNode.call("balance.pay", { cents: 1 })).rejects.toMatchObject({ code: "unavailable" });
 });

@@ -5,6 +5,7 @@ import { command } from "../command.ts";
 import { UsageError } from "../flags.ts";
 import { readHidden } from "../hidden-input.ts";
 import { openProfiles } from "../project-context.ts";
+import { warnIfTokenUnused } from "./unused-token.ts";
 
 export default command({
   description: "Change a profile's default output, or your token for it",
@@ -25,6 +26,7 @@ export default command({
       if (profile.document.kind !== "remote") throw new Failure(`${name} is a local profile, which takes no token`);
       storeLogin(profile, profiles.env, { token: await readHidden("the token", out) });
       out.done(`Stored your token for ${name}`, { name });
+      warnIfTokenUnused(profile, profiles.env, out);
     } else throw new UsageError("expected set-format json, set-format text, or set-token with nothing after it");
   },
 });

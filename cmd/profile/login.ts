@@ -2,6 +2,7 @@ import { Failure } from "../../internal/base/failure.ts";
 import { command } from "../command.ts";
 import { openProfiles } from "../project-context.ts";
 import { signIn } from "./sign-in.ts";
+import { warnIfTokenUnused } from "./unused-token.ts";
 
 export default command({
   description: "Sign in to a remote profile's cluster, in a browser on any device",
@@ -16,5 +17,6 @@ export default command({
       throw new Failure(`the profile ${profile.name} is local, and needs no login`);
     const url = await signIn(profile, profiles.env, out);
     out.done(`Signed in to ${url}`, { profile: profile.name, url });
+    warnIfTokenUnused(profile, profiles.env, out);
   },
 });

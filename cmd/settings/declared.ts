@@ -4,9 +4,10 @@ import { readModuleFiles } from "../../internal/project/module-file.ts";
 import { Project } from "../../internal/project/project.ts";
 import { profileFields } from "../../internal/project/stored-profile.ts";
 import { pinNames } from "../../internal/realm/pins.ts";
+import { ingressUrl } from "../../internal/realm/settings.ts";
 import { Declarations } from "../../internal/settings/declarations.ts";
 import { KnownKeys } from "../../internal/settings/known-keys.ts";
-import { realmKey } from "../../internal/settings/setting-key.ts";
+import { realmKey, valueText } from "../../internal/settings/setting-key.ts";
 import { schemeUses } from "../../internal/settings/uses.ts";
 import type { Output } from "../output.ts";
 import { nouns, type Settings } from "./open.ts";
@@ -43,6 +44,18 @@ export function warnIfUnused({ kind }: Settings, known: KnownKeys, key: string, 
   const meant = known.suggest(key);
   const advice = meant ? `did you mean ${meant}?` : "if it is new in the code, the next build finds it";
   out.warn(`no module declares the ${nouns[kind]} ${key}; ${advice}`);
+}
+
+/** A realm's endpoint has no declaration to be checked against. */
+export function endpointProblem(
+  { kind }: Settings,
+  { declarations, known }: Declared,
+  key: string,
+  value: unknown,
+): string | undefined {
+  const isEndpoint = kind === "config" && key.endsWith(realmKey(kind, "")) && !key.includes(".") && known.all.has(key);
+  if (!isEndpoint || declarations.all.some(({ decl }) => decl.name === key) || ingressUrl(valueText(value))) return;
+  return `${key} must be the URL of that realm's ingress, starting with http:// or https://`;
 }
 
 /** These only inform a warning, so a mistake in their files does not stop the command. */

@@ -19,7 +19,7 @@ export default (kind: SettingKind): Command =>
     },
   });
 
-async function find({ kind, provider, profile, profiles }: Settings, name: string): Promise<unknown> {
+async function find({ kind, provider, profile, profiles, where }: Settings, name: string): Promise<unknown> {
   for (const key of lookupOrder(name)) {
     const value = await provider.get(key);
     if (value !== undefined) return value;
@@ -28,5 +28,5 @@ async function find({ kind, provider, profile, profiles }: Settings, name: strin
   const filled = lookupOrder(name).find((key) => Object.hasOwn(defaults, key));
   if (filled !== undefined) return defaults[filled];
   const hints = [didYouMean(name, await provider.keys()), `set it with: ${setCommand(kind, name)}`];
-  throw new Failure(`the profile ${profile.name} has no ${nouns[kind]} ${name}`, hints.filter(Boolean).join("\n  "));
+  throw new Failure(`the ${where} has no ${nouns[kind]} ${name}`, hints.filter(Boolean).join("\n  "));
 }

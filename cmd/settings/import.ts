@@ -5,7 +5,7 @@ import { formatOf, formats, readValues } from "../../internal/settings/exchange/
 import type { SettingKind } from "../../internal/settings/setting-key.ts";
 import { type Command, command } from "../command.ts";
 import { UsageError } from "../flags.ts";
-import { declaredFor, projectModules, warnIfUnused } from "./declared.ts";
+import { declaredFor, endpointProblem, projectModules, warnIfUnused } from "./declared.ts";
 import { nouns, openSettings } from "./open.ts";
 
 export default (kind: SettingKind): Command =>
@@ -25,7 +25,8 @@ export default (kind: SettingKind): Command =>
       const settings = await openSettings(kind, { args, out });
       const { provider, profile, profiles } = settings;
       const source = await readInput(args.file);
-      const { declarations, known } = await declaredFor(settings);
+      const declared = await declaredFor(settings);
+      const { declarations, known } = declared;
       // A table whose name is also a setting's is that setting's value.
       const modules = new Set(projectModules(profiles.project?.root)).difference(known.all);
       const entries = readValues(source, args.format ?? formatOf(source), modules);
@@ -39,9 +40,13 @@ export default (kind: SettingKind): Command =>
         }
       }
       if (values.size > 0) await out.progress("Importing", () => provider.update(values));
-      for (const key of values.keys()) warnIfUnused(settings, known, key, out);
+      for (const [key, value] of values) {
+        warnIfUnused(settings, known, key, out);
+        const problem = endpointProblem(settings, declared, key, value);
+        if (problem) out.warn(problem);
+      }
       const imported = { names: [...values.keys()], profile: profile.name };
-      out.done(`Imported ${values.size} ${nouns[kind]}(s) into the profile ${profile.name}`, imported);
+      out.done(`Imported ${values.size} ${nouns[kind]}(s) into the ${settings.where}`, imported);
     },
   });
 

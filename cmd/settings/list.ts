@@ -14,7 +14,7 @@ export default (kind: SettingKind): Command =>
     },
     async run({ args, out }) {
       const settings = await openSettings(kind, { args, out });
-      const { provider, profile } = settings;
+      const { provider } = settings;
       const { known } = await declaredFor(settings);
       const wanted = (key: string): boolean => args.module === undefined || splitKey(key).module === args.module;
       const present = new Set(await provider.keys(known.all));
@@ -34,7 +34,7 @@ export default (kind: SettingKind): Command =>
             NOTE: (row) => (row.unused ? unusedNote(known.suggest(row.name)) : ""),
           }),
         },
-        `The profile ${profile.name} has no ${nouns[kind]}s${scope}`,
+        `The ${settings.where} has no ${nouns[kind]}s${scope}`,
       );
       if (provider instanceof InlineSecrets) warnOutOfStep(provider, out);
     },

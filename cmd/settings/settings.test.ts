@@ -41,6 +41,8 @@ test("a key that nothing reads is stored with a warning, and listed as unused", 
   );
   const { stderr } = await owner.run(words("config import"), { stdin: '{"bank-realm-endpoint": "u", "other": 1}' });
   expect(stderr.match(/(?<=declares the config value )\w+/g)).toEqual(["other"]);
+  expect(stderr).toContain("warning: bank-realm-endpoint must be the URL");
+  expect((await owner.run(words("config set bank-realm-endpoint 127.0.0.1:1"))).stderr).toMatch(/^error: .*http:\/\//);
   expect(await owner.ok(words("config list"))).toMatch(
     /^bank-realm-endpoint +u\norders.zpi +x +unused; did you mean orders.zip\?\nother +1 +unused$/m,
   );
@@ -85,6 +87,7 @@ test.each([
   ["a hunter2", undefined, "comes from a hidden prompt or stdin"],
   ["a=hunter2", undefined, "cannot name a value"],
   ["a", "", "stdin, which is empty"],
+  ["a", "\n", "stdin, which is empty"],
   ["a", new Uint8Array([0xff, 0]), "not UTF-8"],
 ])("secret set refuses %s without repeating the value", async (line, stdin, message) => {
   const { stderr } = await bareProjectUser().run(words(`secret set ${line}`), { stdin });

@@ -18,13 +18,13 @@ export default (kind: SettingKind): Command =>
       const { provider, profile } = settings;
       const keys = await provider.keys([name]);
       if (!keys.includes(name)) {
-        throw new Failure(`the profile ${profile.name} has no ${nouns[kind]} ${name}`, didYouMean(name, keys));
+        throw new Failure(`the ${settings.where} has no ${nouns[kind]} ${name}`, didYouMean(name, keys));
       }
       const defaults = kind === "secret" ? profile.document.secretDefaults : undefined;
       const remaining = [...keys.filter((key) => key !== name), ...(isTable(defaults) ? Object.keys(defaults) : [])];
       const users = strandedUsers((await runningUses(settings)).uses, name, new Set(remaining));
       if (users.length > 0) await out.confirm(`${name} is in use by ${users.join(", ")}, with no default. Remove it?`);
       await provider.update(new Map([[name, undefined]]));
-      out.done(`Removed ${name} from the profile ${profile.name}`, { name, profile: profile.name });
+      out.done(`Removed ${name} from the ${settings.where}`, { name, profile: profile.name });
     },
   });

@@ -3,6 +3,7 @@ import * as v from "valibot";
 import { isLoopback } from "../base/address.ts";
 import { Failure, messageOf } from "../base/failure.ts";
 import type { Login } from "../project/remote.ts";
+import { schemeHint } from "./scheme-hint.ts";
 
 const offerShape = v.object({
   auth: v.literal("oidc"),
@@ -21,7 +22,7 @@ export async function deviceLogin(url: string, show: (prompt: DevicePrompt) => v
   const offer = await fetch(`${url}/_login`, { signal: AbortSignal.timeout(15_000) })
     .then((response) => response.json())
     .catch((error: unknown) => {
-      throw new Failure(`no node answers at ${url}: ${messageOf(error)}`);
+      throw new Failure(`no node answers at ${url}: ${messageOf(error)}`, schemeHint(url, error));
     });
   if (!v.is(offerShape, offer)) {
     throw new Failure(`the cluster at ${url} does not use OIDC`, "start it with --admin-oidc-issuer, or use its token");

@@ -1,19 +1,19 @@
 import { withLock } from "../project/files/lock.ts";
 import { type Login, remoteAccess, storedLogin, storeLogin, tokenFile } from "../project/remote.ts";
-import { profileFields, type StoredProfile } from "../project/stored-profile.ts";
+import type { StoredProfile } from "../project/stored-profile.ts";
 import type { Environment } from "../project/user-dirs.ts";
 import type { Target } from "./connect.ts";
+import { refusalHint } from "./token-origin.ts";
 
 const renewBeforeMs = 30_000;
 
 /** A remote profile's cluster, with a login renewed if it is about to end. */
 export async function remoteTarget(profile: StoredProfile, env: Environment): Promise<Target> {
-  const { url, token } = remoteAccess(profile, env);
-  const refused = profileFields(profile, env, ["auth"]).auth?.oauth2
-    ? "run ftl profile login"
-    : `set FTL_TOKEN, or run ftl profile config ${profile.name} set-token`;
-  const hints = { absent: `check the url of the profile ${profile.name}`, refused };
-  return { url, realm: profile.realm, hints, token: token ?? (await currentLogin(profile, env))?.token };
+  const { url, token: given } = remoteAccess(profile, env);
+  const token = given ?? (await currentLogin(profile, env))?.token;
+  const chosenBy = `the profile ${profile.name}`;
+  const hints = { absent: `check the url of ${chosenBy}`, refused: refusalHint(profile, env, token) };
+  return { url, realm: profile.realm, chosenBy, hints, token };
 }
 
 async function currentLogin(profile: StoredProfile, env: Environment): Promise<Login | undefined> {

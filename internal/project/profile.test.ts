@@ -65,6 +65,21 @@ test("a stored token is not given to a URL that has changed since", async () => 
   await expect(access()).rejects.toThrow("unencrypted");
 });
 
+test.each([
+  ["{{ PROD }}", { PROD: "x", FTL_TOKEN: "y" }, "came from FTL_TOKEN"],
+  ["{{ PROD }}", { PROD: "x" }, `came from the variable PROD, by auth.staticToken in ${file}`],
+  ["{{ PROD }}", { PROD: "" }, "the one that you stored"],
+  ["$PROD", {}, 'must be "{{ PROD }}"'],
+  [`\${PROD}`, {}, 'must be "{{ PROD }}"'],
+  ["hunter2", {}, "came from the text of auth.staticToken"],
+])("a refusal of the token %s with %j names its origin", async (staticToken, env, origin) => {
+  const project = withProfile({ kind: "remote", url: "https://a.test", auth: { staticToken } }, env);
+  storeLogin(project.storedProfile(), project.profiles.env, { token: "hunter2" });
+  const { hints } = await remoteTarget(project.storedProfile(), project.profiles.env);
+  expect(hints.refused).toContain(origin);
+  expect(hints.refused).not.toContain("hunter2");
+});
+
 test.each([".ftl-project/project.json", file])("%s names a JSON Schema that takes it and no unknown key", (path) => {
   const { root } = bareProject();
   const read = (...parts) => JSON.parse(readFileSync(join(root, ...parts), "utf8"));

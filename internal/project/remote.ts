@@ -23,11 +23,15 @@ export type Login = Omit<v.InferOutput<typeof tokenShape>, "version">;
 
 /** Where a remote profile's cluster is, and the token for it: `FTL_TOKEN`, or the profile's own. */
 export function remoteAccess(profile: StoredProfile, env: Environment): { url: string; token: string | undefined } {
+  const url = remoteUrl(profile, env);
+  return { url, token: env.FTL_TOKEN || profileFields(profile, env, ["auth"]).auth?.staticToken || undefined };
+}
+
+export function remoteUrl(profile: StoredProfile, env: Environment): string {
   const { url = "", allowInsecure = false } = profileFields(profile, env, ["url", "allowInsecure"]);
   const problem = urlProblem(url, allowInsecure);
   if (problem) throw keyFailure(profile.source, ["url"], problem.message, problem.hint);
-  const token = env.FTL_TOKEN || profileFields(profile, env, ["auth"]).auth?.staticToken || undefined;
-  return { url: url.replace(/\/+$/, ""), token };
+  return url.replace(/\/+$/, "");
 }
 
 export function urlProblem(text: string, allowInsecure: boolean): Failure | undefined {

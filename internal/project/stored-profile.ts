@@ -62,6 +62,10 @@ export function readsEnvironment(text: string): boolean {
   return text.search(variable) >= 0;
 }
 
+export function variablesIn(text: string): string[] {
+  return [...text.matchAll(variable)].map(([, name = ""]) => name);
+}
+
 /** Runs `work` as the only writer of a profile that exists, and tells a running node afterwards. */
 export function changeProfile(
   place: ProfilePlace,

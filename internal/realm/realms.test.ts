@@ -8,6 +8,7 @@ import { realmClient, realmOf, serving } from "../../fixtures/support/realms.ts"
 import { until } from "../../fixtures/support/wait.ts";
 import { RealmService } from "../../schema/proto/xyz/block/ftl/v1/realm_pb.ts";
 import { VerbService } from "../../schema/proto/xyz/block/ftl/v1/verb_pb.ts";
+import { startAdminServer } from "../node/admin-server.ts";
 import { openStore } from "../store/open.ts";
 import { startRealms } from "./realms.ts";
 
@@ -186,6 +187,17 @@ test.each([
 test("https:// to a plain ingress is explained", async () => {
   const { error } = await shopNode({ "bank-realm-endpoint": bank.url.replace("http:", "https:") })("pay");
   expect(error).toEqual({ code: "unavailable", message: expect.stringContaining("with http://"), private: true });
+});
+
+test("an admin port is not taken for a refusal of the token", async () => {
+  const admin = await startAdminServer({
+    bind: { host: "127.0.0.1", port: 0 },
+    auth: { tokens: ["the operator's"] },
+    routes() {},
+    maxMessageBytes: 1000,
+  });
+  afterTest(() => admin.stop(0));
+  expect((await shopNode({ "bank-realm-endpoint": admin.url })("pay")).error.message).toContain("a node's admin port");
 });
 
 test("a verb's own refusal of a user stays public", async () => {

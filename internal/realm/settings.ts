@@ -1,6 +1,6 @@
 import type { ModuleSchema } from "../artefact/manifest.ts";
 import { messageOf } from "../base/failure.ts";
-import { realmKey, type SettingKind, settingKinds } from "../settings/setting-key.ts";
+import { realmKey, type SettingKind } from "../settings/setting-key.ts";
 
 /** A global config value or secret, as text. */
 export type ReadSetting = (kind: SettingKind, name: string) => Promise<string | undefined>;
@@ -11,11 +11,9 @@ export function ingressUrl(text: string | undefined): URL | undefined {
   return url && /^https?:$/.test(url.protocol) ? url : undefined;
 }
 
-/** What is wrong with a realm's endpoint or token, if that shows without a call, and what to do. */
-export function settingProblem(kind: SettingKind, realm: string, text: string | undefined): string | undefined {
-  const key = realmKey(kind, realm);
-  if (kind === "secret") return text?.trim() ? undefined : `the realm ${realm} needs a token; ${tokenAdvice(realm)}`;
-  if (ingressUrl(text)) return undefined;
+/** For an endpoint that is no `ingressUrl`. */
+export function badEndpointMessage(realm: string, text: string | undefined): string {
+  const key = realmKey("config", realm);
   const problem = text ? `${key} is not an http:// or https:// URL` : `the realm ${realm} has no endpoint`;
   return `${problem}; set its ingress with ftl config set ${key} URL`;
 }
@@ -29,12 +27,14 @@ export async function realmWarnings(schemas: ModuleSchema[], read: ReadSetting):
   const calls = schemas.flatMap(({ module, realms = [] }) => realms.map(({ name }) => ({ from: module.name, name })));
   const warnings: string[] = [];
   for (const [realm, own] of Map.groupBy(calls, ({ name }) => name)) {
-    for (const kind of settingKinds) {
-      const problem = await read(kind, realmKey(kind, realm)).then(
-        (text) => settingProblem(kind, realm, text),
-        messageOf,
-      );
-      if (problem) warnings.push(`calls from ${own.map(({ from }) => from).join(", ")} will fail: ${problem}`);
+    const calling = `calls from ${own.map(({ from }) => from).join(", ")} to ${realm} will fail`;
+    try {
+      const endpoint = await read("config", realmKey("config", realm));
+      if (!ingressUrl(endpoint)) warnings.push(`${calling}: ${badEndpointMessage(realm, endpoint)}`);
+      if (!(await read("secret", realmKey("secret", realm)))?.trim())
+        warnings.push(`${calling} for want of a token, unless it is a proxy that needs none; ${tokenAdvice(realm)}`);
+    } catch (error) {
+      warnings.push(`${calling}: ${messageOf(error)}`);
     }
   }
   return warnings;

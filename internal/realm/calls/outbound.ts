@@ -4,7 +4,7 @@ import { messageOf } from "../../base/failure.ts";
 import type { Log } from "../../base/log.ts";
 import type { Call, Outcome } from "../../router/call.ts";
 import { realmKey } from "../../settings/setting-key.ts";
-import { ingressUrl, type ReadSetting, settingProblem } from "../settings.ts";
+import { badEndpointMessage, ingressUrl, type ReadSetting } from "../settings.ts";
 import { arriving, leaving } from "./border.ts";
 import type { Catalog } from "./catalog.ts";
 import { callRemote, type Remote } from "./remote.ts";
@@ -78,7 +78,7 @@ export class Outbound {
       },
     );
     const url = ingressUrl(endpoint);
-    if (!url) throw new BadSetting(settingProblem("config", realm, endpoint));
+    if (!url) throw new BadSetting(badEndpointMessage(realm, endpoint));
     const token = secret?.trim();
     if (token && /[^!-~]/.test(token)) throw new BadSetting(`${tokenName} holds more than a token`);
     return { realm, url: url.origin + url.pathname.replace(/\/+$/, ""), token, maxBodyBytes };
