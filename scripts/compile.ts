@@ -1,6 +1,6 @@
-import { cpSync, existsSync, mkdirSync, mkdtempSync, renameSync, rmSync, statSync, writeFileSync } from "node:fs";
+import { cpSync, mkdirSync, mkdtempSync, renameSync, rmSync, statSync, writeFileSync } from "node:fs";
 import { basename, dirname, join } from "node:path";
-import { assetSources } from "../internal/base/assets.ts";
+import { assetDir, assetSources } from "../internal/base/assets.ts";
 import { stageDeclarationImage } from "../internal/build/declaration-image.ts";
 import { bundleConsole } from "../internal/console/bundle.ts";
 import { emptyImage, imageFile } from "../internal/database/local/image.ts";
@@ -40,8 +40,8 @@ export async function compile(
 }
 
 async function stageAssets(target: string): Promise<string> {
-  for (const [name, { dir, files }] of Object.entries(assetSources)) {
-    const source = locate(dir);
+  for (const [name, { files }] of Object.entries(assetSources)) {
+    const source = assetDir(name as keyof typeof assetSources);
     cpSync(source, join(target, name), {
       recursive: true,
       dereference: true,
@@ -56,10 +56,4 @@ async function stageAssets(target: string): Promise<string> {
   stageDeclarationImage(join(target, "typescript-lib"));
   writeFileSync(join(target, "pglite", imageFile), await emptyImage());
   return target;
-}
-
-/** Installed into another project, our packages may be in that project's node_modules. */
-function locate(dir: string, from = root): string {
-  const path = join(from, dir);
-  return existsSync(path) || from === dirname(from) ? path : locate(dir, dirname(from));
 }

@@ -1,4 +1,5 @@
-import { join } from "node:path";
+import { existsSync } from "node:fs";
+import { dirname, join } from "node:path";
 
 const declarations = /(\.d\.ts|\/package\.json)$/;
 
@@ -19,5 +20,11 @@ export const assetSources = {
 export function assetDir(name: keyof typeof assetSources): string {
   return Bun.isStandaloneExecutable
     ? join(import.meta.dir, "assets", name)
-    : join(import.meta.dir, "../..", assetSources[name].dir);
+    : locate(assetSources[name].dir, join(import.meta.dir, "../.."));
+}
+
+/** Installed into another project, our packages may be in that project's node_modules. */
+function locate(dir: string, from: string): string {
+  const path = join(from, dir);
+  return existsSync(path) || from === dirname(from) ? path : locate(dir, dirname(from));
 }

@@ -36,8 +36,13 @@ function nodeFilePath(root: string): string {
 
 export function isRunning(pid: number): boolean {
   try {
-    return process.kill(pid, 0);
+    return process.kill(pid, 0) && !isZombie(pid);
   } catch (error) {
     return systemCode(error) === "EPERM";
   }
+}
+
+/** It has ended, and its parent has yet to ask how. A container's first process can take seconds to, or never. */
+function isZombie(pid: number): boolean {
+  return process.platform === "linux" && /\) Z [^)]*$/.test(readFileSync(`/proc/${pid}/stat`, "latin1"));
 }
