@@ -208,6 +208,16 @@ test("a verb that the bank did not export to realms cannot be reached", async ()
   await expect(realmClient(bankNode.ingress)("balance.withdraw")).rejects.toThrow("unauthenticated");
 });
 
+test("a deploy warns of a realm that has no endpoint or token, and of no other", async () => {
+  const [unset, set] = await Promise.all(
+    [bank, shop].map((owner) => owner.json(["deploy", "--no-build", "--dry-run"])),
+  );
+  expect(unset.warnings.join("\n")).toMatch(
+    /^calls from balance to shop.*shop-realm-endpoint.*\n.*shop-realm-token.*$/,
+  );
+  expect(set.warnings).toEqual([]);
+});
+
 test("two realms that call each other stop at the depth limit", async () => {
   await connect(bank, "shop", shopNode.ingress, await shop.ok(["realm", "grant", "bank"]));
   await until(() => shopNode.call("balance.bounce").catch(({ code }) => code === "resource_exhausted"));

@@ -56,6 +56,8 @@ interface DeployerOptions extends Omit<ControllerOptions, "prepare"> {
   strandedWork(before: Module[], after: Module[]): Promise<string[]>;
   /** What the modules need from the policy and do not find. */
   policyProblems(modules: Module[], policy: unknown, secretDefaults?: Map<string, unknown>): Promise<string[]>;
+  /** The calls to other realms that will fail for want of an endpoint or a token. */
+  realmWarnings(artefacts: Artefact[], secretDefaults?: Map<string, unknown>): Promise<string[]>;
   /** The manifests of the code that unfinished invocations will go on running. */
   pinnedManifests(): Promise<string[]>;
 }
@@ -203,7 +205,13 @@ export class Deployer {
     }
     const unchecked = !signatures.checking && modules.some((upload) => upload.signatures?.size);
     const caution = "the signatures were not checked: the node has no FTL_INTEGRITY_PUBLIC_KEY_PATH";
-    return [...breakage, ...unmet, ...(unchecked ? [caution] : [])];
+    // `ftl dev` names every module at each save, and would repeat itself.
+    const named = all.filter(({ digest }) => modules.some(({ manifest }) => manifest === digest));
+    const unreachable = await this.#options.realmWarnings(
+      tolerate === "anything" ? plan.changed : named,
+      secretDefaults,
+    );
+    return [...breakage, ...unmet, ...unreachable, ...(unchecked ? [caution] : [])];
   }
 
   /** A module that already runs must be signed like the rest, and may come signed by a new key. */

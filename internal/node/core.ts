@@ -16,6 +16,7 @@ import { Signatures } from "../controller/signatures.ts";
 import { type Durable, startDurable } from "../durable/durable.ts";
 import { strandedWork } from "../durable/stranded-work.ts";
 import type { Project } from "../project/project.ts";
+import { realmWarnings } from "../realm/settings.ts";
 import { Router } from "../router/router.ts";
 import { setCommand } from "../settings/setting-key.ts";
 import { openStore } from "../store/open.ts";
@@ -137,6 +138,12 @@ export async function startCore(options: CoreOptions, parts: AsyncDisposableStac
         await Promise.all([strandedWork, strandedInvocations].map((find) => find(store.mailboxes, before, after)))
       ).flat(),
     pinnedManifests: () => pinnedManifests(store.mailboxes),
+    realmWarnings: (callers, secretDefaults) =>
+      realmWarnings(
+        callers.map(({ schema }) => schema),
+        async (kind, name) =>
+          kind === "secret" && secretDefaults?.has(name) ? String(secretDefaults.get(name)) : globalSetting(kind, name),
+      ),
     async policyProblems(modules, stored, secretDefaults) {
       const policy = (stored ?? {}) as Policy;
       const problems = routeProblems(modules, policy);

@@ -4,7 +4,7 @@ import { messageOf } from "../../base/failure.ts";
 import type { Log } from "../../base/log.ts";
 import type { Call, Outcome } from "../../router/call.ts";
 import { realmKey } from "../../settings/setting-key.ts";
-import { badEndpointMessage, ingressUrl, type ReadSetting } from "../settings.ts";
+import { ingressUrl, type ReadSetting } from "../settings.ts";
 import { arriving, leaving } from "./border.ts";
 import type { Catalog } from "./catalog.ts";
 import { callRemote, type Remote } from "./remote.ts";
@@ -78,7 +78,12 @@ export class Outbound {
       },
     );
     const url = ingressUrl(endpoint);
-    if (!url) throw new BadSetting(badEndpointMessage(realm, endpoint));
+    if (!url) {
+      const problem = endpoint
+        ? `${endpointName} is not an http:// or https:// URL`
+        : `the realm ${realm} has no endpoint`;
+      throw new BadSetting(`${problem}; set its ingress with ftl config set ${endpointName} URL`);
+    }
     const token = secret?.trim();
     if (token && /[^!-~]/.test(token)) throw new BadSetting(`${tokenName} holds more than a token`);
     return { realm, url: url.origin + url.pathname.replace(/\/+$/, ""), token, maxBodyBytes };

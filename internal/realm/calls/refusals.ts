@@ -2,7 +2,6 @@ import { type ErrorCode, isErrorCode } from "../../../schema/errors.ts";
 import { systemCode } from "../../base/failure.ts";
 import type { Outcome } from "../../router/call.ts";
 import { realmKey } from "../../settings/setting-key.ts";
-import { tokenAdvice } from "../settings.ts";
 import { failed, misconfigured, readUpTo } from "./wire.ts";
 
 // The address stays out of every message here, since a verb may pass one on to the public.
@@ -36,8 +35,10 @@ export async function readRefusal(
       const advice = "set it to that node's ingress, which --ingress-bind sets: 8891 by default";
       return misconfigured("failed_precondition", `${endpoint} is a node's admin port; ${advice}`);
     }
-    const problem = token ? `refuses the token in ${realmKey("secret", realm)}` : "needs a token";
-    return misconfigured(error.code, `the realm ${realm} ${problem}; ${tokenAdvice(realm)}`);
+    const secret = realmKey("secret", realm);
+    const problem = token ? `refuses the token in ${secret}` : "needs a token";
+    const advice = `get one from its ftl realm grant, and set it with ftl secret set ${secret}`;
+    return misconfigured(error.code, `the realm ${realm} ${problem}; ${advice}`);
   }
   if (error) return failed(error.code, `the realm ${realm} refused the call: ${error.message}`);
   if ([429, 502, 503, 504].includes(status)) return unreachable(realm, `HTTP ${status}`);
