@@ -3,6 +3,7 @@ import { command } from "../command.ts";
 import { endpointArgs } from "../connection.ts";
 import { plain } from "../durable-client.ts";
 import { brief, labelled } from "../durable-text.ts";
+import { printable } from "../output.ts";
 import { agentArgs, agentClient } from "./client.ts";
 
 export default command({
@@ -32,5 +33,6 @@ export default command({
       },
       "No unfinished invocations",
     );
+    for (const { id, error } of found.invocations) if (error) out.warn(`${id} is held up: ${printable(error)}`);
   },
 });

@@ -14,6 +14,8 @@ import { Run, type RunStart } from "./run.ts";
 import { methodRef, type Ticket } from "./ticket.ts";
 import { earliest, endOf, watchedBy } from "./waits.ts";
 
+const maxStallDelayMs = 30_000;
+
 /** What follows an attempt: the agent stays on this node, or leaves it with an edit. */
 export type Sequel =
   | { stays: Mailbox }
@@ -97,6 +99,8 @@ export class Attempts {
 
   /** An agent's method is not retried, but one that was cut off has not failed. */
   #failed(run: Run, outcome: Outcome & { error: CallError }, crashes: number): Sequel | Promise<Sequel> {
+    const isReplaced = run.deployment !== this.#parts.deploymentOf(run.ticket.agent.module);
+    if (run.begun && isReplaced && outcome.error.cause === "interrupted") return leave(run, stall(run, outcome.error));
     const verdict = judge({ failures: 0, crashes }, outcome.error, undefined);
     return verdict.kind === "again"
       ? leave(run, postpone(run, verdict.delayMs, verdict.trouble.crashes))
@@ -154,6 +158,20 @@ function postpone(run: Run, delayMs: number, crashes?: number): Finish | undefin
   };
 }
 
+/** No deploy mends replaced code that does not start, so it may stay that way for long. */
+function stall(run: Run, { message }: CallError): Finish {
+  return {
+    apply(draft, mailbox) {
+      if (!run.fence(draft)) return;
+      const times = progressOf(mailbox).begun?.stalled?.times ?? 0;
+      editBegun(mailbox, run.ticket.id, (begun) => {
+        begun.stalled = { times: times + 1, error: message.toWellFormed() };
+      });
+      mailbox.dueAt = draft.now + Math.min(interruptionDelayMs * 2 ** times, maxStallDelayMs);
+    },
+  };
+}
+
 /** Looks at the waits under the lock that whoever ends one takes too, so that no wake-up is missed. */
 function suspend(
   run: Run,
@@ -171,6 +189,7 @@ function suspend(
       editBegun(mailbox, run.ticket.id, (begun) => {
         begun.spentMs += Math.max(spentMs, 0);
         begun.seen = seen;
+        begun.stalled = undefined;
         begun.waitingFor = waits.map(({ what }) => what);
       });
       // Over a long life, crashes that were its neighbours' doing must not add up against it.

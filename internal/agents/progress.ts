@@ -18,6 +18,8 @@ export interface Begun {
   waitingFor?: string[];
   /** How many entries its code had been given by then. */
   seen?: number;
+  /** Set while its code, which has been replaced, does not take it up: how often in a row, and why. */
+  stalled?: { times: number; error: string };
 }
 
 /** How far an agent's first message has come. It is kept as the mailbox's `trouble`, and ends with that message. */

@@ -59,6 +59,7 @@ export async function getAgent(admin: Admin, named: Named): Reply<"getAgent"> {
       journal: entries.slice(-shown).map(({ what }) => what),
       waitingFor: info.status === "suspended" ? begun.waitingFor?.map(awaited) : [],
       webhooks,
+      error: info.status === "running" ? undefined : begun.stalled?.error,
     }),
   }));
   return { agent: info, state: mailbox.state ?? undefined, invocations };
@@ -90,5 +91,6 @@ function statusOf({ parts }: Admin, mailbox: Mailbox): string {
   if (mailbox.cursor === mailbox.head) return "idle";
   if (mailbox.owner !== null) return "running";
   const isDue = mailbox.dueAt !== null && mailbox.dueAt <= parts.now();
-  return progressOf(mailbox).begun?.waitingFor && !isDue ? "suspended" : "pending";
+  const { begun } = progressOf(mailbox);
+  return begun?.waitingFor && !begun.stalled && !isDue ? "suspended" : "pending";
 }
