@@ -1,7 +1,7 @@
 import { statSync } from "node:fs";
 import { backupOf, saveBackup } from "../internal/backup/backup.ts";
 import { BackupService } from "../schema/proto/xyz/block/ftl/v1/backup_pb.ts";
-import { contentsText, keyReminder, storeArgs } from "./backup-text.ts";
+import { contentsText, keyReminder, preferTyped, storeArgs } from "./backup-text.ts";
 import { type Context, command } from "./command.ts";
 import { connectNode, endpointArgs } from "./connection.ts";
 import { UsageError } from "./flags.ts";
@@ -13,12 +13,17 @@ export default command({
   args: { file: { type: "positional", description: "The file to write" }, ...storeArgs, ...endpointArgs },
   async run(context) {
     const { args, out } = context;
-    const { file, database, dataDir } = args;
+    const { file } = args;
+    const { database, dataDir, endpoint } = preferTyped({
+      database: args.database,
+      dataDir: args.dataDir,
+      endpoint: args.endpoint,
+    });
     const direct = (database ?? dataDir) !== undefined;
-    if (direct && args.endpoint) {
+    if (direct && endpoint) {
       throw new UsageError(
         "both a node and a store are given",
-        "drop --endpoint, or --data-dir and --database; each has an FTL_ variable",
+        "pass just one of --endpoint, --data-dir and --database: a flag beats the FTL_ variables",
       );
     }
     const existing = statSync(file, { throwIfNoEntry: false });

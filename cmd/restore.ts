@@ -1,14 +1,15 @@
 import { join } from "node:path";
 import { restoreBackup } from "../internal/backup/backup.ts";
 import { findProjectRoot } from "../internal/project/project.ts";
-import { contentsText, keyReminder, storeArgs } from "./backup-text.ts";
+import { contentsText, keyReminder, preferTyped, storeArgs } from "./backup-text.ts";
 import { command } from "./command.ts";
 
 export default command({
   description: "Fill an empty store from a backup: --database, --data-dir, or else .ftl/data",
   examples: ["ftl restore shop.backup --database postgres://ftl@db.internal/shop"],
   args: { file: { type: "positional", description: "A file from ftl backup" }, ...storeArgs },
-  async run({ args: { file, database, ...args }, out }) {
+  async run({ args: { file, ...args }, out }) {
+    const { database } = preferTyped({ database: args.database, dataDir: args.dataDir });
     const dataDir = args.dataDir ?? join(findProjectRoot(process.cwd()) ?? ".", ".ftl/data");
     const found = await out.progress("Restoring", () => restoreBackup(file, { database, dataDir }));
     const leftOut = database === undefined ? [] : found.databases;

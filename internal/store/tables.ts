@@ -10,7 +10,7 @@ export interface Table {
   columns: Record<string, ColumnKind>;
   /** A generated column. It is not copied, but the order that it gives is kept. */
   orderBy?: string;
-  /** Matches the row that a new store is given, which a restore replaces. */
+  /** Matches the rows that a new store, or a node with nothing deployed, leaves there. A restore replaces them. */
   seeded?: string;
 }
 
@@ -19,6 +19,8 @@ export interface Rows {
   table: Table;
   rows: string[];
 }
+
+const incidental = "space in ('traces', 'nodes')";
 
 /** Everything that a backup holds. Sessions, and the claims that they hold, are left out. */
 export const tables: readonly Table[] = [
@@ -62,8 +64,8 @@ export const tables: readonly Table[] = [
     envelope: "text",
     body: "text",
   }),
-  table("records", { space: "text", key: "text", expires_at: "integer", value: "text" }),
-  table("record_spaces", { space: "text", version: "integer" }),
+  { ...table("records", { space: "text", key: "text", expires_at: "integer", value: "text" }), seeded: incidental },
+  { ...table("record_spaces", { space: "text", version: "integer" }), seeded: incidental },
 ];
 
 /** The SQL for each of the table's columns, joined by commas. */
