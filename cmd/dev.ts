@@ -1,6 +1,7 @@
 import { rmSync } from "node:fs";
 import { join, resolve } from "node:path";
 import { Failure } from "../internal/base/failure.ts";
+import { clusterSigns, markRelease } from "../internal/controller/cluster-signs.ts";
 import { startDevLoop } from "../internal/node/dev-loop.ts";
 import { adminArgs } from "./admin-args.ts";
 import { command } from "./command.ts";
@@ -30,16 +31,22 @@ export default command({
         throw new Failure("--recreate clears only local data", "drop the PostgreSQL database yourself");
       rmSync(dataDir, { recursive: true, force: true });
     }
+    const signs = args.database !== undefined && (await clusterSigns(args.database));
+    if (signs) await out.confirm(`This looks like a cluster: ${signs}. Replace what it runs with this working tree?`);
     const status = devStatus(out);
     await runNode({
       args,
       out,
       project,
       dataDir,
+      dev: true,
       publicKeys: [],
       trace: args.trace ?? "bodies",
       wrapLog: status.wrapLog,
-      begin: async (node) => startDevLoop({ project, presets: args.presets, node, ...status.follow(node, node.log) }),
+      async begin(node) {
+        if (signs) await markRelease(node.store.records, "dev");
+        return startDevLoop({ project, presets: args.presets, node, ...status.follow(node, node.log) });
+      },
     });
   },
 });

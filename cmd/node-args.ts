@@ -47,6 +47,12 @@ export const nodeArgs = {
     env: "FTL_DATABASE",
     description: "Store in this PostgreSQL database instead of SQLite",
   },
+  lostKeyId: {
+    type: "list",
+    value: "ID,…",
+    env: "FTL_LOST_KEY_ID",
+    description: "Start without this cluster key, so that its values can be set again",
+  },
   retention: {
     type: "string",
     value: "DURATION",
@@ -85,6 +91,7 @@ export function nodeOptions(
     maxBodyBytes: parseSize(args.ingressMaxBody),
     database: args.database,
     retentionMs: durationFlag("--retention", args.retention),
+    lostKeyIds: args.lostKeyId,
     clusterKey: process.env.FTL_CLUSTER_KEY || undefined,
   };
 }

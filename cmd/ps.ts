@@ -17,7 +17,7 @@ export default command({
         DEPLOYMENT: (row) => row.deployment,
         PID: (row) => row.pid,
         RESTARTS: (row) => row.restarts,
-        VERBS: (row) => row.verbs.join(", "),
+        VERBS: (row) => row.verbs.join(", ") || undefined,
       },
       "No modules run",
     );

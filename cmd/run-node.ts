@@ -2,13 +2,14 @@ import { Failure } from "../internal/base/failure.ts";
 import type { Log } from "../internal/base/log.ts";
 import { readNodeFile, removeNodeFile, writeNodeFile } from "../internal/base/node-file.ts";
 import { type Node, type NodeOptions, startNode } from "../internal/node/node.ts";
+import { setupText } from "../internal/node/setup-text.ts";
 import { type adminArgs, adminOptions } from "./admin-args.ts";
 import type { Values } from "./command.ts";
 import { stderrLog } from "./log-format.ts";
 import { type nodeArgs, nodeOptions } from "./node-args.ts";
 import type { Output } from "./output.ts";
 
-interface NodeRun extends Pick<NodeOptions, "dataDir" | "project" | "publicKeys" | "trace"> {
+interface NodeRun extends Pick<NodeOptions, "dataDir" | "dev" | "project" | "publicKeys" | "trace"> {
   args: Values<typeof nodeArgs & typeof adminArgs>;
   out: Output;
   wrapLog?(log: Log): Log;
@@ -28,12 +29,14 @@ export async function runNode({ args, out, begin, wrapLog = (log) => log, ...opt
   }
   const log = wrapLog(stderrLog(out, args.logLevel));
   const interrupted = nextSignal();
-  const node = await startNode({ ...nodeOptions(args), ...adminOptions(args), ...options, log });
+  const setup = { ...nodeOptions(args), ...adminOptions(args), ...options, log };
+  const node = await startNode(setup);
   try {
     const { ingress, endpoint } = node;
     if (root) writeNodeFile(root, { ingress, endpoint });
     if (out.json) out.print(JSON.stringify({ ingress, endpoint, pid: process.pid }));
     else log({ level: "info", message: `ingress on ${ingress}, console and admin API on ${endpoint}` });
+    log({ level: "info", message: await setupText(setup, node.clusterKeyIds) });
     const work = await begin(node);
     await interrupted;
     log({ level: "info", message: "draining; press Ctrl-C again to stop at once" });

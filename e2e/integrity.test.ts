@@ -4,6 +4,7 @@ import { cpSync, readFileSync, rmSync, statSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { createClient } from "@connectrpc/connect";
 import { createConnectTransport } from "@connectrpc/connect-node";
+import { agentsOn } from "../fixtures/support/agents.ts";
 import { adminToken, startServer } from "../fixtures/support/cluster.ts";
 import { tempDir, writeFiles } from "../fixtures/support/files.ts";
 import { okJson } from "../fixtures/support/load.ts";
@@ -11,15 +12,22 @@ import { newProject } from "../fixtures/support/node.ts";
 import { standInOp } from "../fixtures/support/one-password.ts";
 import { until } from "../fixtures/support/wait.ts";
 import { digestOf } from "../internal/artefact/manifest.ts";
-import { generateKey, parsePrivateKey } from "../internal/integrity/keys.ts";
+import { generateKey, parsePrivateKey, readPublicKeys } from "../internal/integrity/keys.ts";
 import { signatureOf } from "../internal/integrity/signature.ts";
 import { readFolder } from "../internal/integrity/signed-folder.ts";
 import { DeployService } from "../schema/proto/xyz/block/ftl/v1/deploy_pb.ts";
 
-const source = (version) => `//ftl:ingress GET /version\nexport const version = () => ${version};\n`;
+const source = (version) => `import { agent, BaseAgent, createWebhook } from "ftl";
+//ftl:ingress GET /version
+export const version = () => ${version};
+@agent({ mount: "/waiter" })
+export class Waiter extends BaseAgent {
+  async wait(): Promise<void> { await (await createWebhook()).wait(); }
+}`;
 const keys = tempDir();
 const passphrase = { FTL_INTEGRITY_PASSPHRASE: "open sesame" };
 const signedBy = (name) => ({ env: { FTL_INTEGRITY_PRIVATE_KEY_PATH: join(keys, `${name}.key`), ...passphrase } });
+const idOf = (name) => readPublicKeys([join(keys, `${name}.pub`)])[0].id;
 
 let owner;
 let node;
@@ -41,7 +49,16 @@ beforeAll(async () => {
   writeFiles(keys, { "foreign.key": privatePem, "foreign.pub": publicPem });
   node = await startServer({ shared: true, env: { FTL_INTEGRITY_PUBLIC_KEY_PATH: `${keys}/ec.pub,${keys}/ed.pub` } });
   await owner.ok(["deploy"], remote(signedBy("ec").env));
+  await agentsOn(node).trigger("app.Waiter.wait", "");
   writeFiles(owner.cwd, { "app/app.ts": source(2) });
+});
+
+test("a node says at its start which keys it trusts, and how its admin port is guarded", () => {
+  expect(node.log()).toMatch(new RegExp(`checked against ${idOf("ec")} .*${idOf("ed")} .*admin port: token, no TLS`));
+});
+
+test("the refusal of unsigned code says how to sign", async () => {
+  await expect(upload(({ signatures }) => signatures.clear())).rejects.toThrow("FTL_INTEGRITY_PRIVATE_KEY_PATH");
 });
 
 test("keygen keeps the private key private, and replaces none", async () => {
@@ -135,6 +152,30 @@ test("signs with a key from a secret, and takes any of the trusted keys", async 
   expect(await version()).toBe(2);
 });
 
+test("an invocation whose code has lost its key backs off and says why, and deployments names that key", async () => {
+  const agents = agentsOn(node);
+  await agents.reaches("suspended", "app.Waiter", "");
+  const [id, trusted] = [idOf("ec"), readFileSync(join(keys, "ec.pub"))];
+  expect((await owner.run(["deployments"], remote())).stderr).toMatch(
+    new RegExp(`${id} is needed by app-\\w+ \\(unfinished invocations\\)`),
+  );
+  cpSync(join(keys, "foreign.pub"), join(keys, "ec.pub"));
+  const [{ webhooks }] = (await agents.get("app.Waiter", "")).invocations;
+  await node.post(new URL(webhooks[0]).pathname, {});
+  const attempts = () =>
+    node
+      .log()
+      .split("\n")
+      .filter((line) => line.includes("cannot start the version"));
+  await until(() => attempts().length >= 3);
+  const [, second, third] = attempts().map((line) => new Date(JSON.parse(line).time));
+  expect(third - second).toBeGreaterThanOrEqual(1000);
+  expect((await owner.run(["agent", "get", "app.Waiter"], remote())).stderr).toContain(`${id}, which is not trusted`);
+  writeFileSync(join(keys, "ec.pub"), trusted);
+  await agents.reaches("idle", "app.Waiter", "");
+  expect((await owner.run(["deployments"], remote())).stderr).not.toContain(id);
+});
+
 test("a runner checks again, with the key files as they are when it starts", async () => {
   const trusted = readFileSync(join(keys, "ed.pub"));
   cpSync(join(keys, "foreign.pub"), join(keys, "ed.pub"));
@@ -156,6 +197,10 @@ test("a bundle altered in the store does not run, and a deploy repairs it", asyn
   node = await node.restart({ ready: false });
   await node.logged("app: module.js does not match its digest: it was altered in the store");
   expect((await node.fetch("/_readiness")).status).toBe(503);
+  expect((await node.fetch("/version")).status).toBe(503);
+  expect(await owner.json(["ps"], remote())).toMatchObject([
+    { module: "app", state: "failing", error: expect.stringContaining("altered in the store") },
+  ]);
   await owner.ok(["deploy", "--no-build"], remote());
   expect(await version()).toBe(2);
 });

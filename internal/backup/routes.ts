@@ -12,7 +12,7 @@ export function backupRoutes(router: ConnectRouter, place: StorePlace): void {
       } catch (error) {
         // Interceptors do not see what a stream throws.
         const hint = error instanceof Failure && error.hint ? `\n  ${error.hint}` : "";
-        throw new ConnectError(messageOf(error) + hint, Code.Unavailable);
+        throw new ConnectError(`the node cannot read its store: ${messageOf(error)}${hint}`, Code.Unavailable);
       }
     },
   });

@@ -15,6 +15,17 @@ interface ClusterKeyOptions {
   dataDir: string | undefined;
 }
 
+/** A value is in the store, and this node cannot open it. */
+export class Unopenable extends Failure {
+  /** The id of the key that it needs, if that is why. */
+  readonly lacks: string | undefined;
+
+  constructor(message: string, hint: string, lacks?: string) {
+    super(message, hint);
+    this.lacks = lacks;
+  }
+}
+
 /** Seals values with AES-256-GCM as `v1.<key id>.<nonce, text and tag in base64>`, bound to their names. */
 export class ClusterKey {
   readonly #file: string | undefined;
@@ -30,6 +41,11 @@ export class ClusterKey {
     this.#keys = [...texts, ...(own ? [own] : [])].map(derive);
   }
 
+  /** The first is that of the key that it writes with. An id gives nothing of its key away. */
+  get ids(): string[] {
+    return [...new Set(this.#keys.map(({ id }) => id))];
+  }
+
   seal(name: string, text: string): string {
     const { id, bytes } = this.#keys[0] ?? this.#generate();
     const nonce = randomBytes(nonceBytes);
@@ -40,11 +56,11 @@ export class ClusterKey {
 
   open(name: string, value: string): string {
     const [version, id, content = ""] = value.split(".");
-    if (version !== "v1") throw new Failure(`${name} was stored by a newer ftl`, "upgrade this node");
+    if (version !== "v1") throw new Unopenable(`${name} was stored by a newer ftl`, "upgrade this node");
     const key = this.#keys.find((candidate) => candidate.id === id);
     if (!key) {
-      const hint = "set FTL_CLUSTER_KEY to the key that the cluster had, or to the content of its cluster.key";
-      throw new Failure(`${name} is encrypted under the cluster key ${id}, which this node lacks`, hint);
+      const hint = "add that key to FTL_CLUSTER_KEY; a node on SQLite may have kept it in cluster.key";
+      throw new Unopenable(`${name} is encrypted under the cluster key ${id}, which this node lacks`, hint, id);
     }
     try {
       const sealed = Buffer.from(content, "base64");
@@ -54,7 +70,7 @@ export class ClusterKey {
       decipher.setAAD(Buffer.from(name)).setAuthTag(sealed.subarray(-tagBytes));
       return Buffer.concat([decipher.update(sealed.subarray(nonceBytes, -tagBytes)), decipher.final()]).toString();
     } catch {
-      throw new Failure(`${name} was altered in the store, or moved from another name`, "set it again");
+      throw new Unopenable(`${name} was altered in the store, or moved from another name`, "set it again");
     }
   }
 

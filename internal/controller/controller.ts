@@ -30,6 +30,8 @@ export class Controller {
   #queue: Promise<unknown> = Promise.resolve();
   #databaseRetry: Timer | undefined;
   #databaseProblems = new WeakMap<Artefact, string>();
+  /** By deployment id. */
+  readonly #refusals = new Map<string, string>();
   #stopped = false;
 
   constructor(options: ControllerOptions) {
@@ -39,6 +41,14 @@ export class Controller {
   /** What this node runs, once it has started. */
   get release(): Release | undefined {
     return this.#release;
+  }
+
+  /** The deployments of that release that have no runner, since their files or signatures were refused. */
+  get unstarted(): { deployment: Deployment; cause: string | undefined }[] {
+    const running = new Set(this.#options.fleet.members.map(({ deployment }) => deployment.id));
+    return (this.#release?.deployments ?? [])
+      .filter(({ id }) => !running.has(id))
+      .map((deployment) => ({ deployment, cause: this.#refusals.get(deployment.id) }));
   }
 
   /**
@@ -92,7 +102,11 @@ export class Controller {
     const unpack = (deployment: Deployment): Promise<unknown> =>
       artefacts.unpack({ name: deployment.module, manifest: deployment.manifest }).then(
         (artefact) => unpacked.set(artefact, deployment),
-        (error) => log({ level: "error", source: deployment.module, message: `cannot start: ${messageOf(error)}` }),
+        (error) => {
+          const message = `cannot start: ${messageOf(error)}`;
+          this.#refusals.set(deployment.id, message);
+          log({ level: "error", source: deployment.module, message });
+        },
       );
     await Promise.all(deployments.filter(({ id }) => !running.has(id)).map(unpack));
     const resolved = unpacked.size === 0 ? [] : await settings.resolve([...unpacked.keys()]);
@@ -107,8 +121,10 @@ export class Controller {
     await Promise.all(members.map(({ supervisor }) => supervisor.started));
     const activate = await this.#options.prepare(modulesOf(members), release);
     this.#options.fleet.promote(members);
-    activate();
     this.#release = release;
+    activate();
+    for (const id of this.#refusals.keys())
+      if (!release.deployments.some((own) => own.id === id)) this.#refusals.delete(id);
   }
 
   /** Stops those of `members` that were not promoted. */

@@ -110,7 +110,7 @@ export class Deployer {
     const plan: Plan = { before, realm, policy, changed, removed, members: [] };
     try {
       const unfit = unpacked.flatMap((result) => (result.status === "rejected" ? messageOf(result.reason) : []));
-      if (unfit.length > 0) throw new DeployRefused(unfit);
+      if (unfit.length > 0) throw new DeployRefused(unfit, { hint: this.#signingHint(modules) });
       plan.members = await controller.membersFor(
         before.deployments.filter(({ module }) => !touchedBy(plan).has(module)),
       );
@@ -229,8 +229,15 @@ export class Deployer {
       if (problem) problems.push(problem);
       else if (text !== undefined) renewed.set(upload.manifest, text);
     }
-    if (problems.length > 0) throw new DeployRefused(problems);
+    if (problems.length > 0)
+      throw new DeployRefused(problems, { hint: this.#signingHint(uploads.map(({ upload }) => upload)) });
     return renewed;
+  }
+
+  #signingHint(uploads: Upload[]): string | undefined {
+    return this.#options.signatures.checking && uploads.some(({ signatures }) => signatures?.size === 0)
+      ? "this cluster runs only signed code: set FTL_INTEGRITY_PRIVATE_KEY_PATH, or pass --integrity-key"
+      : undefined;
   }
 
   #prune(): void {

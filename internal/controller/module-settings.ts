@@ -4,8 +4,9 @@ import type { Log } from "../base/log.ts";
 import type { SettingValues } from "../sdk/host.ts";
 import { redactor } from "../settings/redactor.ts";
 import { resolveValues, type StoredSettings } from "../settings/resolve.ts";
-import { lookupOrder } from "../settings/setting-key.ts";
+import { lookupOrder, settingKinds } from "../settings/setting-key.ts";
 import type { Artefact } from "./artefact-cache.ts";
+import { Unopenable } from "./cluster-key.ts";
 
 export interface HeldSettings extends StoredSettings {
   /** For the secrets that are not set. */
@@ -112,12 +113,24 @@ function resolveFor(artefact: Artefact, stored: StoredSettings, sourceFailed: bo
     ([name, { config }]) => [name, resolveValues(schema.module, config, stored, index)] as const,
   );
   if (agents.length > 0) values.agents = Object.fromEntries(agents.map(([name, own]) => [name, own.values.config]));
+  const unopened = unopenedIn(schema.module, stored);
+  if (unopened.length > 0) values.unopened = Object.fromEntries(unopened);
   const unreadable = declsOf(schema.module, "secret")
     .map(({ name }) => name)
     .filter((name) => !Object.hasOwn(values.secrets, name))
     .filter((name) => sourceFailed || lookupOrder(`${manifest.module}.${name}`).some((key) => stored.secrets.has(key)));
   const all = new Set([problems, ...agents.map(([, own]) => own.problems)].flat());
   return { artefact, values, problems: [...all], unreadable: new Set(unreadable) };
+}
+
+function unopenedIn(module: Module, { config, secrets }: StoredSettings): [string, string][] {
+  return settingKinds.flatMap((kind) =>
+    declsOf(module, kind).flatMap(({ name }): [string, string][] => {
+      const held = kind === "config" ? config : secrets;
+      const value = held.get(lookupOrder(`${module.name}.${name}`).find((key) => held.has(key)) ?? "");
+      return value instanceof Unopenable ? [[`${kind} ${name}`, value.message]] : [];
+    }),
+  );
 }
 
 function declaredBy(modules: Module[]): Set<string> {

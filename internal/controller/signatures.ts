@@ -5,7 +5,7 @@ import { parseSignature, unsignedProblem } from "../integrity/signature.ts";
 import { type Folder, signatureProblems } from "../integrity/signed-folder.ts";
 import type { RecordStore } from "../store/records.ts";
 
-const space = "signatures";
+export const signatureSpace = "signatures";
 
 /** Checks signatures against this machine's keys, and keeps those of manifests for the runners of every node. */
 export class Signatures {
@@ -34,7 +34,16 @@ export class Signatures {
 
   /** One for each key that has signed the manifest. */
   async stored(digest: string): Promise<string[]> {
-    return (await this.#records.list(space, { prefix: `${digest}/` })).map(({ value }) => value);
+    return (await this.#records.list(signatureSpace, { prefix: `${digest}/` })).map(({ value }) => value);
+  }
+
+  /** The ids of the keys that have signed each manifest, by its digest. */
+  async signers(digests: string[]): Promise<Map<string, string[]>> {
+    const signersOf = async (digest: string): Promise<[string, string[]]> => [
+      digest,
+      (await this.stored(digest)).flatMap((text) => parseSignature(text)?.keyId ?? []),
+    ];
+    return new Map(await Promise.all([...new Set(digests)].map(signersOf)));
   }
 
   /** `signed` maps manifests' digests to their signatures. */
@@ -43,6 +52,6 @@ export class Signatures {
       const keyId = parseSignature(value)?.keyId;
       return keyId === undefined ? [] : { key: `${digest}/${keyId}`, value };
     });
-    if (put.length > 0) await this.#records.write(space, { put });
+    if (put.length > 0) await this.#records.write(signatureSpace, { put });
   }
 }

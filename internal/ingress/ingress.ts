@@ -169,6 +169,8 @@ export class Ingress {
       // A trace hides the segment that stands where the label has its token.
       return { ...moved.target, label: `POST ${path.replace(/[^/]+/g, "-").replace(/-$/, "{token}")}` };
     }
+    const unstarted = this.#serving?.unstarted?.join(", ");
+    if (unstarted) return answer(failure(requestId, "unavailable", `not started: ${unstarted}`), allowOrigins);
     const others = table.alternatives(path);
     if (others.size === 0)
       return answer(failure(requestId, "not_found", `no route matches ${method} ${path}`), allowOrigins);

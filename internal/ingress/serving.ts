@@ -29,6 +29,8 @@ export interface RoutedRelease {
   /** The parts of other realms that the modules use. */
   realms?: Realm[];
   policy: RoutePolicy;
+  /** Modules of the release that could not start, whose routes are therefore unknown. */
+  unstarted?: string[];
 }
 
 /** One release, as the ingress serves it. */

@@ -8,6 +8,7 @@ import { assembleSchema } from "../artefact/assemble-schema.ts";
 import { Failure, messageOf } from "../base/failure.ts";
 import type { Controller } from "../controller/controller.ts";
 import type { Fleet } from "../controller/fleet.ts";
+import type { Deployment } from "../store/deployments.ts";
 
 export function adminService(
   controller: Controller,
@@ -19,19 +20,22 @@ export function adminService(
       version,
       realm: controller.release?.realm,
       ingressUrl,
-      modules: fleet.members
-        .map(({ deployment, artefact, supervisor }) => {
+      modules: [
+        ...controller.unstarted.map(({ deployment, cause }) => ({
+          ...deployed(deployment),
+          state: "failing",
+          error: cause,
+        })),
+        ...fleet.members.map(({ deployment, artefact, supervisor }) => {
           const verbs = declsOf(artefact.schema.module, "verb");
           return {
-            name: deployment.module,
-            deployment: deployment.id,
-            deployedAt: new Date(deployment.createdAt).toISOString(),
+            ...deployed(deployment),
             verbs: verbs.map(({ name }) => name),
             routes: routesOf(artefact.schema.module).map(({ method, path }) => `${method} ${path}`),
             ...supervisor.status(),
           };
-        })
-        .sort((a, b) => a.name.localeCompare(b.name)),
+        }),
+      ].sort((a, b) => a.name.localeCompare(b.name)),
     }),
 
     getSchema() {
@@ -40,6 +44,10 @@ export function adminService(
       return { json: JSON.stringify(name === undefined ? { realms: [] } : assembleSchema(name, schemas)) };
     },
   };
+}
+
+function deployed({ module, id, createdAt }: Deployment): { name: string; deployment: string; deployedAt: string } {
+  return { name: module, deployment: id, deployedAt: new Date(createdAt).toISOString() };
 }
 
 /** Refuses a command that found this node on the default port, but belongs to another project. */

@@ -9,6 +9,7 @@ import { ClusterSettings } from "../controller/cluster-settings.ts";
 import { Controller } from "../controller/controller.ts";
 import { Deployer } from "../controller/deployer.ts";
 import { Fleet } from "../controller/fleet.ts";
+import { keyDisagreement } from "../controller/key-agreement.ts";
 import { ModuleDatabases } from "../controller/module-databases.ts";
 import { ModuleSettings } from "../controller/module-settings.ts";
 import { OlderVersions } from "../controller/older-versions.ts";
@@ -33,6 +34,8 @@ export interface CoreOptions {
   /** The project that the node runs in, whose profile then supplies config and secrets. */
   project: Project | undefined;
   clusterKey: string | undefined;
+  /** Ids of cluster keys that are gone for good, whose values must not keep the node from starting. */
+  lostKeyIds?: string[] | undefined;
   /** Files of the public keys that must have signed what runs. */
   publicKeys: string[];
   retentionMs: number;
@@ -53,7 +56,9 @@ export interface Core {
   fleet: Fleet;
   controller: Controller;
   deployer: Deployer;
+  signatures: Signatures;
   cluster: ClusterSettings;
+  clusterKeyIds: string[];
   globalSetting: NodeSettings["global"];
   settings: ModuleSettings;
   /** Called in the instant that traffic moves to a release. */
@@ -71,8 +76,10 @@ export async function startCore(options: CoreOptions, parts: AsyncDisposableStac
   const key = new ClusterKey({ given: options.clusterKey, dataDir: database === undefined ? dataDir : undefined });
   const store = await openStore({ database, dataDir, log: options.log });
   parts.defer(() => store.close());
-  const cluster = new ClusterSettings(store.records, key);
-  await cluster.adoptKey();
+  const cluster = new ClusterSettings(store.records, key, options.log);
+  await cluster.adoptKey(options.lostKeyIds ?? []);
+  const disagreement = database !== undefined && (await keyDisagreement(store.records, key.ids));
+  if (disagreement) options.log({ level: "warn", message: disagreement });
   const sources = new NodeSettings(cluster, options.project);
   const timeline = new Timeline(options.trace);
   const settings = new ModuleSettings(sources, (entry) => {
@@ -186,7 +193,9 @@ export async function startCore(options: CoreOptions, parts: AsyncDisposableStac
     fleet,
     controller,
     deployer,
+    signatures,
     cluster,
+    clusterKeyIds: key.ids,
     globalSetting,
     settings,
     onRelease,

@@ -2,19 +2,24 @@ import type { ServiceImpl } from "@connectrpc/connect";
 import { version } from "../../package.json";
 import type { DeployService } from "../../schema/proto/xyz/block/ftl/v1/deploy_pb.ts";
 import { didYouMean } from "../../schema/suggest.ts";
+import { pinnedManifests } from "../agents/stranded-invocations.ts";
 import { Failure, messageOf } from "../base/failure.ts";
 import type { Log } from "../base/log.ts";
 import type { ArtefactCache } from "../controller/artefact-cache.ts";
 import type { ClusterSettings } from "../controller/cluster-settings.ts";
+import { markRelease } from "../controller/cluster-signs.ts";
 import type { Controller } from "../controller/controller.ts";
 import type { Deployer, DeployRequest } from "../controller/deployer.ts";
 import type { Fleet } from "../controller/fleet.ts";
-import type { Deployment, DeploymentStore } from "../store/deployments.ts";
+import type { Signatures } from "../controller/signatures.ts";
+import type { Deployment } from "../store/deployments.ts";
+import type { Store } from "../store/store.ts";
 import { parsePolicy } from "./policy.ts";
 import { parseValue } from "./settings-service.ts";
 
 interface DeployServiceOptions {
-  store: DeploymentStore;
+  store: Store;
+  signatures: Signatures;
   artefacts: ArtefactCache;
   controller: Controller;
   deployer: Deployer;
@@ -23,17 +28,24 @@ interface DeployServiceOptions {
   refreshSettings(): Promise<void>;
   /** Drops all stored messages and state. Only a node that runs in a project has it. */
   reset: (() => Promise<void>) | undefined;
+  dev: boolean | undefined;
   log: Log;
 }
 
 type Recorded = Deployment & { active: boolean };
 
 export function deployService(options: DeployServiceOptions): ServiceImpl<typeof DeployService> {
-  const { store, artefacts, controller, deployer, fleet, cluster, refreshSettings, reset, log } = options;
+  const { store, signatures, artefacts, controller, deployer, fleet, cluster, refreshSettings, reset, dev, log } =
+    options;
 
   async function carryOut(what: string, request: DeployRequest) {
     try {
       const { started, removed, warnings, migrated } = await deployer.deploy(request);
+      if (!dev && !request.dryRun) {
+        await markRelease(store.records, "deploy").catch((error) =>
+          log({ level: "warn", message: `the release was not marked as deployed: ${messageOf(error)}` }),
+        );
+      }
       const changes = [...started.map(({ id }) => `started ${id}`), ...removed.map((name) => `stopped ${name}`)];
       if (changes.length > 0 && !request.dryRun) log({ level: "info", message: `${what}: ${changes.join(", ")}` });
       for (const message of request.dryRun ? [] : warnings) log({ level: "warn", message });
@@ -45,7 +57,7 @@ export function deployService(options: DeployServiceOptions): ServiceImpl<typeof
   }
 
   async function historyOf(module: string): Promise<Recorded[]> {
-    const history = await store.history(module);
+    const history = await store.deployments.history(module);
     if (history.length > 0) return history;
     const names = fleet.members.map(({ deployment }) => deployment.module);
     throw new Failure(`${module} has never been deployed here`, didYouMean(module, names));
@@ -108,9 +120,19 @@ export function deployService(options: DeployServiceOptions): ServiceImpl<typeof
       return carryOut("kill", { remove: (name) => name === module, tolerate: force ? "breakage" : undefined });
     },
 
-    async listDeployments({ module }) {
-      const history = await (module === undefined ? store.history() : historyOf(module));
-      return { deployments: history.map((deployment) => infoOf(deployment, deployment.active)) };
+    async listDeployments({ module, withNeeds }) {
+      const history = await (module === undefined ? store.deployments.history() : historyOf(module));
+      if (!withNeeds) return { deployments: history.map((deployment) => infoOf(deployment, deployment.active)) };
+      const [signers, pinned] = await Promise.all([
+        signatures.signers(history.map(({ manifest }) => manifest)),
+        pinnedManifests(store.mailboxes),
+      ]);
+      const deployments = history.map((deployment) => ({
+        ...infoOf(deployment, deployment.active),
+        signedBy: signers.get(deployment.manifest),
+        pinned: pinned.includes(deployment.manifest),
+      }));
+      return { deployments };
     },
   };
 }

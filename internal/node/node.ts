@@ -13,11 +13,13 @@ import { consolePage, type Page } from "../console/pages.ts";
 import { consoleService } from "../console/service.ts";
 import { Ingress } from "../ingress/ingress.ts";
 import { startRealms } from "../realm/realms.ts";
+import { healthText } from "../timeline/prometheus.ts";
 import { type AdminServerOptions, startAdminServer } from "./admin-server.ts";
 import { adminService, explainErrors, sameRealm } from "./admin-service.ts";
 import { type Core, type CoreOptions, startCore } from "./core.ts";
 import { deployService } from "./deploy-service.ts";
 import { settingsService } from "./settings-service.ts";
+import { explainOutage, storeProblem } from "./store-health.ts";
 import { verbService } from "./verb-service.ts";
 
 /** How long a stopping node waits for requests under way. Kubernetes allows 30 s in all by default. */
@@ -30,6 +32,8 @@ export interface NodeOptions extends CoreOptions, Pick<AdminServerOptions, "bind
   publicUrl: string | undefined;
   allowOrigins: string[];
   maxBodyBytes: number;
+  /** Under `ftl dev`, whose store stays a developer's own whatever is deployed to it. */
+  dev?: boolean;
 }
 
 export interface Node extends Core {
@@ -91,7 +95,10 @@ export async function startNode(options: NodeOptions): Promise<Node> {
     const schemas = fleet.members.map(({ artefact }) => artefact.schema);
     realms.route(realm, schemas);
     const used = schemas.filter((schema) => schema.realms);
+    const unstarted = controller.unstarted.map(({ deployment }) => deployment.module);
+    router.unstarted = unstarted;
     ingress.route({
+      unstarted,
       realm,
       modules,
       realms: assembleSchema(realm, used).realms.filter(({ external }) => external),
@@ -104,14 +111,19 @@ export async function startNode(options: NodeOptions): Promise<Node> {
     ...options,
     // A body grows by a third as base64 in Connect's JSON.
     maxMessageBytes: Math.ceil(maxBodyBytes * 1.34) + 1024 * 1024,
-    interceptors: [explainErrors, sameRealm(controller), hideSecretsFromConsole(core.settings.redact)],
+    interceptors: [
+      explainErrors,
+      explainOutage(core.store),
+      sameRealm(controller),
+      hideSecretsFromConsole(core.settings.redact),
+    ],
     publicPage: consolePage,
-    privatePage: (path) => (path === "/metrics" ? core.traces.metrics(durable.routes).then(metricsPage) : undefined),
+    privatePage: (path) => (path === "/metrics" ? metricsPage(core) : undefined),
     routes(routes) {
       const reset = options.project && (() => durable.reset());
       routes.service(VerbService, verbService({ ...core, notReady }));
       routes.service(AdminService, adminService(controller, fleet, ingress.url));
-      routes.service(DeployService, deployService({ ...core, store: core.store.deployments, reset }), {
+      routes.service(DeployService, deployService({ ...core, reset, dev: options.dev }), {
         readMaxBytes: maxDeployBytes,
       });
       routes.service(
@@ -141,7 +153,11 @@ export async function startNode(options: NodeOptions): Promise<Node> {
   };
 }
 
-function metricsPage(body: string): Page {
+async function metricsPage({ store, traces, durable, cluster }: Core): Promise<Page> {
+  const storeUp = (await storeProblem(store)) === undefined;
+  // Asking a silent store for the lag would outlast the scrape.
+  const body =
+    (await traces.metrics(storeUp ? durable.routes : () => {})) + healthText({ storeUp, unopened: cluster.unopened });
   return {
     status: 200,
     headers: { "content-type": "text/plain; version=0.0.4; charset=utf-8" },

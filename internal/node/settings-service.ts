@@ -57,7 +57,8 @@ export function settingsService(options: SettingsServiceOptions): ServiceImpl<ty
         settingKinds.flatMap((kind) =>
           declsOf(schema.module, kind).map(({ name, type, hasDefault }) => {
             const held = kind === "config" ? values.config : values.secrets;
-            const optional = hasDefault || indexOf(schema).unwrapOptional(type).nothing;
+            const optional =
+              !values.unopened?.[`${kind} ${name}`] && (hasDefault || indexOf(schema).unwrapOptional(type).nothing);
             const state = Object.hasOwn(held, name) ? "set" : optional ? "default" : "missing";
             const json = kind === "config" && state === "set" ? held[name] : undefined;
             return { kind, module: schema.module.name, name, type: printType(type), state, json };

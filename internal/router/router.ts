@@ -35,6 +35,8 @@ export class Router {
   /** Gives a deployment that is not the current one, starting it if need be. Asked for every call to it. */
   olderVersion: ((digest: string) => Promise<RoutedModule>) | undefined;
   observer: Observer | undefined;
+  /** Modules that are deployed, but could not start on this node. */
+  unstarted: string[] = [];
   readonly #log: Log;
   readonly #services = new Map<string, Service>();
   readonly #collector = new YoungCollector();
@@ -190,6 +192,9 @@ export class Router {
   }
 
   #unknown({ verb, caller, http, agent }: Call): CallError {
+    if (this.unstarted.includes(verb.module)) {
+      return { code: "unavailable", message: `not started: ${verb.module}`, cause: "interrupted" };
+    }
     if (agent) return { code: "not_found", message: `there is no agent method ${refKey(verb)}` };
     const known = [...this.#verbs].flatMap(([module, verbs]) =>
       [...verbs].flatMap(([name, { isAgent }]) => (isAgent ? [] : `${module}.${name}`)),

@@ -85,4 +85,6 @@ export interface SettingValues {
   secrets: Record<string, string>;
   /** What takes the place of `config` inside the agents that have their own. */
   agents?: Record<string, Record<string, string>>;
+  /** By `<kind> <name>`: why the node cannot read a value that is set. No default stands in for it. */
+  unopened?: Record<string, string>;
 }

@@ -30,7 +30,10 @@ function whenChanged<T, U>(source: () => T, derive: (value: T) => U): () => U {
 function reader<T>(host: Host, kind: "config" | "secret", name: string, options?: { default?: T }): () => T {
   const currentText = (): string | undefined => {
     const texts = kind === "config" ? configOf(host) : host.settings().secrets;
-    return Object.hasOwn(texts, name) ? texts[name] : undefined;
+    if (Object.hasOwn(texts, name)) return texts[name];
+    const problem = host.settings().unopened?.[`${kind} ${name}`];
+    if (problem) throw new Error(problem);
+    return undefined;
   };
   return whenChanged(currentText, (text) => {
     const key = `${host.module.name}.${name}`;

@@ -51,6 +51,15 @@ export function prometheusText({ operations, subscriptions, unexported }: Readin
   ].join("");
 }
 
+export function healthText({ storeUp, unopened }: { storeUp: boolean; unopened: number }): string {
+  return [
+    family("ftl_store_up gauge", "Whether the store answered a read for this scrape.", [[{}, Number(storeUp)]]),
+    family("ftl_settings_unreadable gauge", "Stored config values and secrets that this node cannot decrypt.", [
+      [{}, unopened],
+    ]),
+  ].join("");
+}
+
 function histogram({ buckets, count, totalMs }: Operation): Sample[] {
   let below = 0;
   const bounded = bucketsMs.map((bound, i): Sample => {

@@ -44,6 +44,7 @@ export class AgentRuntime {
       const [agent = ""] = (call as RunningCall).verb.split(".");
       return {
         secrets: inForce.secrets,
+        unopened: inForce.unopened,
         get config() {
           const { agents = {}, config } = inForce;
           return execution.config((Object.hasOwn(agents, agent) && agents[agent]) || config);
