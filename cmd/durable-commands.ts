@@ -19,10 +19,12 @@ export const durableCommands: Group["commands"] = {
     },
   },
   fsm: {
-    description: "Inspect state machines",
+    description: "Inspect and repair the instances of state machines",
     commands: {
       list: () => import("./fsm/list.ts"),
       get: () => import("./fsm/get.ts"),
+      move: () => import("./fsm/move.ts"),
+      cancel: () => import("./fsm/cancel.ts"),
     },
   },
   cron: {

@@ -129,14 +129,15 @@ test("delivers typed events to another module, and replays them after a reset", 
   for (const n of [1, 2]) await node.call("shop.sell", { n });
   await caughtUp();
   expect(await owner.ok(["pubsub", "list"])).toMatch(/mail\.mailing +shop\.sales +2 +0 +active/);
-  expect(await owner.json(["pubsub", "reset", "mail.mailing", "--beginning"])).toEqual({
+  expect(await owner.json(["pubsub", "reset", "mailing", "--beginning"])).toEqual({
     subscription: "mail.mailing",
+    topic: "shop.sales",
     lag: 2,
   });
   expect(await notes.wait("mailed", 4)).toEqual([1, 2, 1, 2].map((n) => [n, 0]));
   expect(await failure(["pubsub", "reset", "mail.mailng", "--latest"])).toContain("did you mean mail.mailing?");
   expect(await failure(["pubsub", "reset", "mail.mailing"], 2)).toContain("either --beginning or --latest");
-  expect(await failure(["pubsub", "delete", "mail.mailing", "--yes"])).toContain("mail.mailing is deployed");
+  expect(await failure(["pubsub", "delete", "mailing"])).toContain("mail.mailing is deployed");
 });
 
 test("refuses an event that fails its type or is too big", async () => {
@@ -167,7 +168,8 @@ test("singles out an event that kills its runner, and delivers its neighbours", 
     origin: "subscription mail.mailing",
     request: { n: 666 },
   });
-  await owner.ok(["async", "cancel", id]);
+  expect(await failure(["async", "cancel", "--all"])).toContain("Give up 1 failed call(s) for good?");
+  expect(await owner.json(["async", "cancel", "--all", "--yes"])).toEqual({ ids: [id] });
   expect(await owner.json(["async", "list", "--failed"])).toEqual([]);
 });
 
@@ -218,8 +220,9 @@ test("applies the profile's default retries, logs each try once, and shows a fai
     },
     { level: "error" },
   ]);
-  for (const args of [["list"], ["get", id]]) expect(await owner.ok(["async", ...args])).toContain("bad \\x1b[31mday");
-  expect(await owner.json(["async", "retry", id.slice(0, 13)])).toEqual({ id });
+  for (const args of [["list"], ["get", id.slice(-8)]])
+    expect(await owner.ok(["async", ...args])).toContain("bad \\x1b[31mday");
+  expect(await owner.json(["async", "retry", "--all", "--verb", "flaky"])).toEqual({ ids: [id] });
   await until(async () => (await owner.json(["async", "get", id])).status === "succeeded");
 });
 
@@ -233,12 +236,20 @@ test("runs a state machine, and shows its instances", async () => {
   await node.call("pay.settle", key);
   await until(async () => (await look()).status === "completed");
   expect(notes.read("shipped")).toEqual(["1970-01-01T00:00:00.000Z"]);
-  const { history } = await owner.json(["fsm", "get", "pay.payment", key]);
+  const { history } = await owner.json(["fsm", "get", "payment", key]);
   expect(history.map(({ state }) => state)).toEqual(["billed", "paid", "shipped"]);
   expect(await owner.ok(["fsm", "get", "pay.payment", key])).toMatch(/status: +completed\n[\s\S]* paid +succeeded/);
   expect(await owner.ok(["fsm", "list", "pay.payment", "--status", "completed"])).toMatch(/a\/b é +completed +shipped/);
   expect(await failure(["fsm", "list", "pay.paymnet"])).toContain("did you mean pay.payment?");
   expect(await failure(["fsm", "get", "pay.payment", "none"])).toContain('pay.payment has no instance "none"');
+});
+
+test("moves every instance that rests in a state, and cancels one", async () => {
+  const keys = ["m1", "m2"];
+  for (const key of keys) await node.call("pay.bill", { key, amount: 5 });
+  for (const key of keys) await until(async () => (await node.call("pay.look", key)).found.state === "billed");
+  expect(await owner.json(["fsm", "move", "payment", "--from", "billed", "--to", "paid", "--yes"])).toEqual({ keys });
+  expect(await owner.json(["fsm", "cancel", "payment", "m2"])).toMatchObject({ status: "failed", state: "paid" });
 });
 
 test("refuses next() outside a transition, or to a state that does not follow", async () => {

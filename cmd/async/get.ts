@@ -6,7 +6,7 @@ import { labelled } from "../durable-text.ts";
 
 export default command({
   description: "Show an async call or a failed message, with its request",
-  examples: ["ftl async get 019b3a52-7c1e-7000-8a55-2f1d0c9e4b77"],
+  examples: ["ftl async get 019b3a52-7c1e-7000-8a55-2f1d0c9e4b77", "ftl async get 0c9e4b77"],
   args: { ...callArgs, ...endpointArgs },
   async run(context) {
     const { call, request, requestId } = await (await durableClient(context)).getAsyncCall({ id: context.args.id });

@@ -1,7 +1,6 @@
-import type { AsyncCallInfo } from "../../schema/proto/xyz/block/ftl/v1/durable_pb.ts";
 import { command } from "../command.ts";
 import { endpointArgs } from "../connection.ts";
-import { durableClient, limitArgs, listUpTo, plain } from "../durable-client.ts";
+import { callPages, durableClient, limitArgs, listUpTo, plain } from "../durable-client.ts";
 import { brief } from "../durable-text.ts";
 import { UsageError } from "../flags.ts";
 
@@ -18,11 +17,7 @@ export default command({
     const { failed, all } = context.args;
     if (failed && all) throw new UsageError("--failed and --all exclude each other");
     const filter = failed ? "failed" : all ? "all" : "unfinished";
-    const client = await durableClient(context);
-    const rows = await listUpTo<AsyncCallInfo>(context, async (limit, last) => {
-      const { calls, more } = await client.listAsyncCalls({ filter, limit, after: last?.id });
-      return { rows: calls, more };
-    });
+    const rows = await listUpTo(context, callPages(await durableClient(context), filter));
     context.out.table(
       rows.map(plain),
       {
@@ -36,5 +31,7 @@ export default command({
       },
       failed ? "Nothing has failed" : all ? "No async calls" : "No unfinished async calls",
     );
+    const [first] = rows;
+    if (first && !context.out.json) context.out.note(`The end of an id is enough: ftl async get ${first.id.slice(-8)}`);
   },
 });

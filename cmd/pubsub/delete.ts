@@ -1,18 +1,21 @@
+import { rowsToDelete } from "../../internal/durable/admin/choose-subscription.ts";
 import { command } from "../command.ts";
 import { endpointArgs } from "../connection.ts";
-import { durableClient } from "../durable-client.ts";
+import { durableClient, subscriptionArgs } from "../durable-client.ts";
 
 export default command({
   description: "Forget a subscription that is no longer deployed, so that its events can be pruned",
-  examples: ["ftl pubsub delete orders.mailing --yes"],
+  examples: ["ftl pubsub delete orders.mailing --yes", "ftl pubsub delete mailing --topic orders.oldInvoices"],
   args: {
-    subscription: { type: "positional", description: "The subscription, as MODULE.SUBSCRIPTION" },
+    ...subscriptionArgs,
     ...endpointArgs,
   },
   async run(context) {
-    const { subscription } = context.args;
-    await context.out.confirm(`Give up the events that ${subscription} has not handled?`);
-    await (await durableClient(context)).deleteSubscription({ subscription });
-    context.out.done(`Deleted ${subscription}`);
+    const client = await durableClient(context);
+    const { name, rows } = rowsToDelete((await client.listSubscriptions({})).subscriptions, context.args);
+    const events = rows.map(({ lag, topic }) => `${lag} event(s) of ${topic}`).join(" and ");
+    await context.out.confirm(`Give up the ${events} that ${name} has not handled?`);
+    await client.deleteSubscription({ subscription: name, topic: context.args.topic });
+    context.out.done(`Deleted ${name} from ${rows.map(({ topic }) => topic).join(" and ")}`);
   },
 });

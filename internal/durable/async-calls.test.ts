@@ -61,6 +61,17 @@ describe.each(storeKinds)("on %s", (kind) => {
     expect([await cancel(one), await cancel("abcd"), await cancel("ffff")]).toEqual([one, two, other]);
     await expect(cancel("ffff")).rejects.toThrow(`${other} is already settled`);
   });
+
+  test("finds a call by the end of its id, also once it has finished", async () => {
+    const engine = await start(kind);
+    const [one, two] = ["abcd-1eeee", "abcd-2eeee"];
+    const letter = { verb: "a.double", body: "1", requestId: "r", envelope: null };
+    for (const id of [one, two]) await engine.durable.engine.commit(addCall({ id, letter, delayMs: day }));
+    const cancel = async (id) => (await engine.admin.cancelAsyncCall({ id })).id;
+    await expect(cancel("eeee")).rejects.toThrow(`eeee is the end of several ids: ${one}, ${two}`);
+    expect([await cancel("2eeee"), await cancel("eeee")]).toEqual([two, one]);
+    await expect(cancel("2eeee")).rejects.toThrow(`${two} is already settled`);
+  });
 });
 
 test("waits for a delay or a time", async () => {

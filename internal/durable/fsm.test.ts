@@ -1,6 +1,6 @@
 import { expect, test } from "bun:test";
 import { startEngine } from "../../fixtures/support/engine.ts";
-import { freshStore } from "../../fixtures/support/stores.ts";
+import { freshStore, storeKinds } from "../../fixtures/support/stores.ts";
 
 const day = 86_400_000;
 const schema = `module a {
@@ -17,8 +17,8 @@ const schema = `module a {
 }`;
 const fail = () => Promise.reject(new Error("declined"));
 
-async function start(verbs) {
-  const engine = await startEngine(await freshStore("sqlite"), schema, { verbs });
+async function start(verbs, kind = "sqlite") {
+  const engine = await startEngine(await freshStore(kind), schema, { verbs });
   const send = (state, key = "k") => engine.ask("a", "fsm.send", { fsm: "pay", key, state }, { for: state });
   return {
     ...engine,
@@ -127,4 +127,56 @@ test("uses a state's own retry policy, and fails the instance after a catch too"
   const { instances } = await machine.admin.listFsmInstances({ status: "failed" });
   expect(instances).toMatchObject([{ fsm: "a.pay", key: "k", state: "billed", next: "voided", error: "declined" }]);
   expect(await machine.failed()).toEqual([]);
+});
+
+test("says that an instance's state is gone, and goes on once it is moved to another", async () => {
+  const machine = await start();
+  const { admin } = machine;
+  await machine.move("billed");
+  await machine.deploy(schema.replaceAll("billed", "invoiced"));
+  const error = "its state billed is no longer in the machine";
+  await expect(machine.send("paid")).rejects.toThrow(`a.pay "k" cannot move to paid: ${error}; ftl fsm move`);
+  const listed = async () => (await admin.listFsmInstances({ fsm: "pay" })).instances;
+  expect(await listed()).toMatchObject([{ status: "running", stranded: true, error }]);
+  const move = (to, from) => admin.moveFsmInstance({ fsm: "pay", key: "k", to, from });
+  await expect(move("billed")).rejects.toThrow('no state "billed": it has invoiced, paid, voided');
+  await expect(move("invoiced", "paid")).rejects.toThrow("is not in the state paid");
+  await move("invoiced", "billed");
+  expect(await listed()).toMatchObject([{ state: "invoiced", stranded: false }]);
+  await machine.move("paid");
+  expect(machine.requests("a.invoiced")).toEqual([]);
+  expect(await machine.history()).toEqual(["billed succeeded", "invoiced moved", "paid succeeded"]);
+  await expect(move("invoiced")).rejects.toThrow("has completed");
+});
+
+test.each(storeKinds)("moves an instance only once its transition is given up, on %s", async (kind) => {
+  const machine = await start({ "a.paid": fail }, kind);
+  const { admin } = machine;
+  const move = (to) => admin.moveFsmInstance({ fsm: "a.pay", key: "k", to });
+  await machine.move("billed");
+  await machine.move("paid");
+  await expect(move("billed")).rejects.toThrow("is moving to paid");
+  await admin.cancelFsmInstance({ fsm: "a.pay", key: "k" });
+  await machine.advance(day);
+  expect(machine.requests("a.paid")).toHaveLength(1);
+  await move("billed");
+  await machine.advance(30 * day);
+  await machine.send("paid");
+  await machine.advance(day);
+  await expect(move("voided")).rejects.toThrow("is on the failed list");
+  await admin.cancelAsyncCall({ id: (await machine.failed())[0].id });
+  expect((await move("voided")).instance).toMatchObject({ status: "completed", state: "voided" });
+  expect(await machine.history()).toEqual(["billed succeeded", "billed moved", "voided moved"]);
+});
+
+test("cancels an instance whose machine is gone, and prunes it in time", async () => {
+  const { admin, ...machine } = await start();
+  const instance = { fsm: "a.pay", key: "k" };
+  await machine.move("billed");
+  await machine.deploy("module a {}");
+  expect((await admin.getFsmInstance(instance)).instance.error).toBe("its machine is not deployed");
+  expect((await admin.cancelFsmInstance(instance)).instance).toMatchObject({ status: "failed", error: "cancelled" });
+  await expect(admin.cancelFsmInstance(instance)).rejects.toThrow("has already failed");
+  await machine.advance(8 * day);
+  expect((await admin.listFsmInstances({})).instances).toEqual([]);
 });

@@ -21,6 +21,9 @@ interface InstanceState {
 export const fsmPrefix = "fsm/";
 /** How many transitions an instance remembers. */
 export const historyLength = 100;
+/** In place of a request's id, it marks a step of the history that an operator made and no verb ran for. */
+export const movedByOperator = "ftl fsm move";
+const wayOut = "ftl fsm move puts it in another state, and ftl fsm cancel ends it";
 
 const statuses = { open: "running", done: "completed", failed: "failed" } as const;
 
@@ -40,6 +43,16 @@ export function instanceOf(mailbox: Mailbox): FsmInstance {
   };
 }
 
+export function statesOf({ starts, transitions }: Fsm): string[] {
+  return [...new Set([...starts, ...transitions.flatMap(({ from, to }) => [from, to])])];
+}
+
+/** Why an instance that an earlier version of the machine left running in `state` cannot go on. */
+export function deadEndAt(fsm: Fsm, state: string): string | undefined {
+  if (nextStates(fsm, state).length > 0) return undefined;
+  return `its state ${state} ${statesOf(fsm).includes(state) ? "no longer has a way out" : "is no longer in the machine"}`;
+}
+
 export function sendEvent(event: { module: string; fsm: Fsm; key: string; state: string; letter: Letter }): Change {
   const { module, fsm, key, state, letter } = event;
   const machine = `${module}.${fsm.name}`;
@@ -52,6 +65,9 @@ export function sendEvent(event: { module: string; fsm: Fsm; key: string; state:
       const subject = `${machine} ${JSON.stringify(key)}`;
       if (mailbox) checkAtRest(subject, mailbox, fsm, state);
       const from = mailbox && instanceStateOf(mailbox).state;
+      const deadEnd = from === undefined ? undefined : deadEndAt(fsm, from);
+      if (deadEnd)
+        throw new FtlError("failed_precondition", `${subject} cannot move to ${state}: ${deadEnd}; ${wayOut}`);
       if (!nextStates(fsm, from).includes(state)) throw refuseTransition(subject, fsm, from, state);
       begin(draft, mailbox ?? draft.create(name, fsmPrefix + machine), { module, name: state }, letter);
     },
@@ -109,7 +125,7 @@ function checkAtRest(subject: string, mailbox: Mailbox, fsm: Fsm, wanted: string
   throw new FtlError("failed_precondition", `${subject} cannot move to ${wanted}: ${reason}`);
 }
 
-function begin(draft: Draft, mailbox: Mailbox, state: Ref, letter: Letter): void {
+export function begin(draft: Draft, mailbox: Mailbox, state: Ref, letter: Letter): void {
   mailbox.state = JSON.stringify({ ...instanceStateOf(mailbox), next: state.name });
   draft.enqueue(mailbox, { ...letter, verb: refKey(state) });
   const forgotten = mailbox.head - historyLength;

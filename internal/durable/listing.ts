@@ -3,13 +3,20 @@ import type { Read } from "./dispatch/inbox.ts";
 
 const pageSize = 1000;
 
-/** Every mailbox whose name starts with `prefix`, a page at a time. */
+/** Every mailbox whose name starts with `prefix`. */
 export async function listAll(store: MailboxStore, prefix: Listing["prefix"]): Promise<Mailbox[]> {
-  const found: Mailbox[] = [];
-  for (;;) {
-    const page = await store.list({ prefix, after: found.at(-1)?.name, limit: pageSize });
-    found.push(...page);
-    if (page.length < pageSize) return found;
+  return (await Array.fromAsync(pagesOf(store, { prefix }))).flat();
+}
+
+export async function* pagesOf(
+  store: MailboxStore,
+  only: Pick<Listing, "prefix" | "status">,
+): AsyncGenerator<Mailbox[]> {
+  for (let after: string | undefined; ; ) {
+    const page = await store.list({ ...only, after, limit: pageSize });
+    yield page;
+    if (page.length < pageSize) return;
+    after = page.at(-1)?.name;
   }
 }
 

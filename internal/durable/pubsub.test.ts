@@ -166,6 +166,16 @@ test("publishes a dead letter on exhaustion, but lists an event that no longer f
   ]);
 });
 
+test.each(storeKinds)("keeps a dead letter that nothing subscribes to on the failed list, on %s", async (kind) => {
+  const schema = topic() + subscriber("a", { extra: "+deadletter a.dead topic dead Any" });
+  const engine = await startEngine(await freshStore(kind), schema, { verbs: { "a.on": failOn(1) } });
+  await publishAll(engine, [1]);
+  await engine.advance(30 * day);
+  const failed = await engine.failed();
+  expect(failed).toMatchObject([{ verb: "a.on", origin: "subscription a.all", error: "no 1" }]);
+  expect(await engine.admin.getAsyncCall({ id: failed[0].id })).toMatchObject({ request: "1" });
+});
+
 test("a reset wins over the delivery that is under way", async () => {
   const [entered, gate] = [Promise.withResolvers(), Promise.withResolvers()];
   const hold = async (event) => event === 2 && (entered.resolve() ?? gate.promise);
@@ -187,6 +197,45 @@ test("forgets only a subscription that is no longer deployed", async () => {
   expect((await engine.admin.listSubscriptions({})).subscriptions).toMatchObject([{ lag: 1n, status: "not deployed" }]);
   await engine.admin.deleteSubscription({ subscription: "a.all" });
   expect((await engine.admin.listSubscriptions({})).subscriptions).toEqual([]);
+});
+
+describe("a topic that is renamed before its subscriber", () => {
+  const realm = (published, followed) =>
+    `module pub { export topic ${published} Any }${subscriber("a").replace("events", followed)}`;
+  const modules = (...names) => parseSchema(`realm test { ${realm(...names)} }`).realms[0].modules;
+
+  test("objects when the subscription leaves events behind", async () => {
+    const store = await freshStore("sqlite");
+    const engine = await startEngine(store, topic() + subscriber("a"));
+    const objections = () => strandedWork(store.mailboxes, modules("news", "events"), modules("news", "news"));
+    expect(await objections()).toEqual([]);
+    await engine.deploy(topic());
+    await publishAll(engine, [1, 2]);
+    expect(await objections()).toEqual([
+      "the subscription a.all has 2 undelivered event(s), and they would stay behind in pub.events once it follows pub.news",
+    ]);
+  });
+
+  test("leaves rows that are reset and deleted one by one", async () => {
+    const { admin, ...engine } = await start(realm("events", "events"));
+    for (const name of ["events", "news", "latest"]) {
+      await engine.deploy(realm(name, name));
+      await engine.publish(`pub.${name}`, name);
+      await engine.rest();
+    }
+    const reset = (topic) => admin.resetSubscription({ subscription: "all", topic, to: "beginning" });
+    const lags = async () => (await admin.listSubscriptions({})).subscriptions.map((row) => `${row.topic} ${row.lag}`);
+    expect(await reset()).toMatchObject({ subscription: "a.all", topic: "pub.latest", lag: 1n });
+    await engine.rest();
+    await reset("news");
+    expect(await lags()).toEqual(["pub.events 0", "pub.latest 0", "pub.news 1"]);
+    await expect(admin.deleteSubscription({ subscription: "all", topic: "latest" })).rejects.toThrow("is deployed");
+    await admin.deleteSubscription({ subscription: "all", topic: "pub.events" });
+    expect(await lags()).toEqual(["pub.latest 0", "pub.news 1"]);
+    await engine.deploy(topic() + subscriber("b"));
+    await expect(reset()).rejects.toThrow("all could be a.all or b.all");
+    await expect(admin.resetSubscription({ subscription: "a.all", to: "latest" })).rejects.toThrow("with --topic");
+  });
 });
 
 test("passes on the publisher's request id and envelope", async () => {

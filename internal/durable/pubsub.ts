@@ -117,15 +117,20 @@ function queueOf(catalog: Catalog, module: Module, subscription: Subscription): 
     origin: () => origin,
     finish(mailbox, message, ending) {
       if (ending.kind === "succeeded" || (ending.kind === "caught" && !deadLetter)) return { apply() {} };
-      if (ending.kind === "unfit" || !deadLetter) {
-        return {
-          size: message.body.length,
-          apply: (draft) => addFailure(draft, { origin, verb: target(message).verb, message, defeat: ending }),
-        };
-      }
+      const list = (draft: Draft): void =>
+        addFailure(draft, { origin, verb: target(message).verb, message, defeat: ending });
+      if (ending.kind === "unfit" || !deadLetter) return { size: message.body.length, apply: list };
       const partition = partitionOf(mailbox.name, catalog.find("topic", deadLetter)?.partitions ?? 1);
       const body = withRaw({ error: ending.error }, { event: message.body });
-      return publish(deadLetter, partition, { ...message, body });
+      const published = publish(deadLetter, partition, { ...message, body });
+      return {
+        ...published,
+        apply(draft) {
+          published.apply(draft);
+          // With no cursor to hold it and to show as lag, a dead letter is pruned unseen.
+          if (ending.kind !== "caught" && draft.followers(logName(deadLetter, partition)).length === 0) list(draft);
+        },
+      };
     },
   };
 }

@@ -1,9 +1,9 @@
-import { declsOf, type Fsm, type Module, refKey, type Type } from "../../schema/model.ts";
+import { declsOf, type Fsm, type Module, refKey, type Subscription, type Type } from "../../schema/model.ts";
 import { readable } from "../../schema/readable.ts";
 import { TypeIndex } from "../../schema/type-index.ts";
 import type { MailboxStore } from "../store/mailboxes.ts";
 import { callPrefix } from "./async-calls.ts";
-import { instanceName, instanceStateOf } from "./fsm.ts";
+import { instanceName, instanceStateOf, statesOf } from "./fsm.ts";
 import { listAll } from "./listing.ts";
 import { lagOf, namesOf, storedCursors, subscriptionQueue } from "./pubsub.ts";
 
@@ -30,22 +30,33 @@ export async function strandedWork(store: MailboxStore, before: Module[], after:
 }
 
 async function strandedEvents(change: Replacement): Promise<string[]> {
-  const { store, old, next, before } = change;
+  const { store, old } = change;
   const problems: string[] = [];
   for (const subscription of declsOf(old, "subscription")) {
     const queue = subscriptionQueue(old.name, subscription);
-    const topic = before.decl(subscription.topic);
-    if (topic?.kind !== "topic" || subscribersOf(old, subscription.name).length === 0) continue;
-    const kept = next && declsOf(next, "subscription").some((other) => subscriptionQueue(old.name, other) === queue);
-    const subscribers = kept ? subscribersOf(next, subscription.name) : [];
-    const misfits = subscribers.flatMap((verb) => misfit(change, topic.event, verb) ?? []);
-    const reason = subscribers.length === 0 ? "it would have no subscriber" : misfits[0];
+    const reason = whyUndeliverable(change, subscription);
     if (reason === undefined) continue;
     const lag = lagOf(await listAll(store, `${queue}/`));
     if (lag > 0)
       problems.push(`the subscription ${old.name}.${subscription.name} has ${lag} undelivered event(s), and ${reason}`);
   }
   return problems;
+}
+
+function whyUndeliverable(change: Replacement, { name, topic }: Subscription): string | undefined {
+  const { old, next, before } = change;
+  const reader = declsOf(old, "verb").find(({ subscribe }) => subscribe === name);
+  if (!reader) return undefined;
+  const successor = next && declsOf(next, "subscription").find((other) => other.name === name);
+  if (successor && refKey(successor.topic) !== refKey(topic)) {
+    return `they would stay behind in ${refKey(topic)} once it follows ${refKey(successor.topic)}`;
+  }
+  const subscribers = successor ? subscribersOf(next, name) : [];
+  if (subscribers.length === 0) return "it would have no subscriber";
+  // An earlier deploy may have taken the topic away, while its events are still delivered.
+  const decl = before.decl(topic);
+  const written = decl?.kind === "topic" ? decl.event : reader.request;
+  return subscribers.flatMap((verb) => misfit(change, written, verb) ?? [])[0];
 }
 
 /** Another number of partitions sends a key's new events to another partition than those that still wait. */
@@ -85,8 +96,8 @@ async function strandedInstances(change: Replacement): Promise<string[]> {
     const successor = next && declsOf(next, "fsm").find(({ name }) => name === fsm.name);
     const entering = new Map<string, string>();
     const resting = new Map<string, string>();
-    for (const { name, request } of declsOf(old, "verb").filter(({ name }) => hasState(fsm, name))) {
-      const gone = successor && hasState(successor, name) ? undefined : "that state would be gone";
+    for (const { name, request } of declsOf(old, "verb").filter(({ name }) => statesOf(fsm).includes(name))) {
+      const gone = successor && statesOf(successor).includes(name) ? undefined : "that state would be gone";
       const unfit = gone ?? misfit(change, request, name);
       if (unfit) entering.set(name, `moving to ${name}, and ${unfit}`);
       if (hasExit(fsm, name) && !(successor && hasExit(successor, name))) {
@@ -125,10 +136,6 @@ function misfit({ old, before, after }: Replacement, written: Type, verb: string
 
 function subscribersOf(module: Module, subscription: string): string[] {
   return declsOf(module, "verb").flatMap(({ name, subscribe }) => (subscribe === subscription ? name : []));
-}
-
-function hasState({ starts, transitions }: Fsm, state: string): boolean {
-  return starts.includes(state) || transitions.some(({ from, to }) => from === state || to === state);
 }
 
 function hasExit({ transitions }: Fsm, state: string): boolean {

@@ -34,6 +34,16 @@ export function unknown(kind: string, name: string, known: Iterable<string>): Ft
   return new FtlError("not_found", `there is no ${kind} ${JSON.stringify(name)}${hint ? `: ${hint}` : ""}`);
 }
 
+/** The one of `known` that is `typed`, with or without its module. */
+export function fullName(kind: string, typed: string, known: string[]): string {
+  const names = [...new Set(known)];
+  const short = (name: string): string => name.slice(name.indexOf(".") + 1);
+  const [match, ...others] = names.filter((name) => name === typed || short(name) === typed);
+  if (match === undefined) throw unknown(kind, typed, typed.includes(".") ? names : [...names, ...names.map(short)]);
+  if (others.length > 0) throw new FtlError("invalid_argument", `${typed} could be ${[match, ...others].join(" or ")}`);
+  return match;
+}
+
 /** Makes handlers of RPCs from functions that take `admin` first. */
 export function routeFor<Context>(admin: Context) {
   return <Request extends object, Response>(

@@ -1,9 +1,8 @@
-import { FtlError } from "../../../schema/errors.ts";
 import { refKey } from "../../../schema/model.ts";
 import type { Mailbox } from "../../store/mailboxes.ts";
 import { cronJobs, cronPrefix, cronStateOf, fireNow } from "../cron.ts";
 import { troubleOf } from "../dispatch/retry-policy.ts";
-import { type Admin, type Reply, timeText, unknown } from "./admin.ts";
+import { type Admin, fullName, type Reply, timeText } from "./admin.ts";
 
 export async function listJobs({ store, catalog }: Admin): Reply<"listCronJobs"> {
   const mailboxes = await store.get(cronJobs(catalog()).map(({ name }) => name));
@@ -24,11 +23,8 @@ export async function listJobs({ store, catalog }: Admin): Reply<"listCronJobs">
 }
 
 export async function runJob({ commit, catalog }: Admin, request: { verb: string }): Reply<"runCronJob"> {
-  const all = cronJobs(catalog()).map((job) => job.verb);
-  const matches = all.filter((ref) => [ref.name, refKey(ref)].includes(request.verb)).map(refKey);
-  const [verb] = matches;
-  if (verb === undefined) throw unknown("cron job", request.verb, all.map(refKey));
-  if (matches.length > 1) throw new FtlError("invalid_argument", `${request.verb} could be ${matches.join(" or ")}`);
+  const known = cronJobs(catalog()).map((job) => refKey(job.verb));
+  const verb = fullName("cron job", request.verb, known);
   await commit({ names: [cronPrefix + verb], apply: (draft) => fireNow(draft, verb) });
   return { verb };
 }

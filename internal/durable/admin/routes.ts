@@ -4,6 +4,7 @@ import { type Admin, routeFor } from "./admin.ts";
 import { cancelCall, getCall, listCalls, retryCall } from "./calls.ts";
 import { listJobs, runJob } from "./cron-jobs.ts";
 import { getInstance, listInstances } from "./instances.ts";
+import { cancelInstance, moveInstance } from "./repair-instance.ts";
 import { deleteSubscription, listSubscriptions, resetSubscription } from "./subscriptions.ts";
 
 export function adminRoutes(router: ConnectRouter, admin: Admin): void {
@@ -18,6 +19,8 @@ export function adminRoutes(router: ConnectRouter, admin: Admin): void {
     cancelAsyncCall: route(cancelCall),
     listFsmInstances: route(listInstances),
     getFsmInstance: route(getInstance),
+    moveFsmInstance: route(moveInstance),
+    cancelFsmInstance: route(cancelInstance),
     listCronJobs: route(listJobs),
     runCronJob: route(runJob),
   });

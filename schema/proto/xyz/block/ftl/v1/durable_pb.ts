@@ -10,7 +10,7 @@ import type { Message } from "@bufbuild/protobuf";
  * Describes the file xyz/block/ftl/v1/durable.proto.
  */
 export const file_xyz_block_ftl_v1_durable: GenFile = /*@__PURE__*/
-  fileDesc("Ch54eXovYmxvY2svZnRsL3YxL2R1cmFibGUucHJvdG8SEHh5ei5ibG9jay5mdGwudjEifgoQU3Vic2NyaXB0aW9uSW5mbxIMCgRuYW1lGAEgASgJEg0KBXRvcGljGAIgASgJEhIKCnBhcnRpdGlvbnMYAyABKAUSCwoDbGFnGAQgASgDEg4KBnN0YXR1cxgFIAEoCRISCgVlcnJvchgGIAEoCUgAiAEBQggKBl9lcnJvciIaChhMaXN0U3Vic2NyaXB0aW9uc1JlcXVlc3QiVgoZTGlzdFN1YnNjcmlwdGlvbnNSZXNwb25zZRI5Cg1zdWJzY3JpcHRpb25zGAEgAygLMiIueHl6LmJsb2NrLmZ0bC52MS5TdWJzY3JpcHRpb25JbmZvIjwKGFJlc2V0U3Vic2NyaXB0aW9uUmVxdWVzdBIUCgxzdWJzY3JpcHRpb24YASABKAkSCgoCdG8YAiABKAkiKAoZUmVzZXRTdWJzY3JpcHRpb25SZXNwb25zZRILCgNsYWcYASABKAMiMQoZRGVsZXRlU3Vic2NyaXB0aW9uUmVxdWVzdBIUCgxzdWJzY3JpcHRpb24YASABKAkiHAoaRGVsZXRlU3Vic2NyaXB0aW9uUmVzcG9uc2Ui0QEKDUFzeW5jQ2FsbEluZm8SCgoCaWQYASABKAkSDAoEdmVyYhgCIAEoCRIOCgZzdGF0dXMYAyABKAkSDgoGb3JpZ2luGAQgASgJEhAKCGZhaWx1cmVzGAUgASgFEhIKBWVycm9yGAYgASgJSACIAQESEgoKY3JlYXRlZF9hdBgHIAEoCRITCgZkdWVfYXQYCCABKAlIAYgBARIVCghjYWxsYmFjaxgJIAEoCUgCiAEBQggKBl9lcnJvckIJCgdfZHVlX2F0QgsKCV9jYWxsYmFjayJUChVMaXN0QXN5bmNDYWxsc1JlcXVlc3QSDgoGZmlsdGVyGAEgASgJEg0KBWxpbWl0GAIgASgFEhIKBWFmdGVyGAMgASgJSACIAQFCCAoGX2FmdGVyIlYKFkxpc3RBc3luY0NhbGxzUmVzcG9uc2USLgoFY2FsbHMYASADKAsyHy54eXouYmxvY2suZnRsLnYxLkFzeW5jQ2FsbEluZm8SDAoEbW9yZRgCIAEoCCIhChNHZXRBc3luY0NhbGxSZXF1ZXN0EgoKAmlkGAEgASgJImoKFEdldEFzeW5jQ2FsbFJlc3BvbnNlEi0KBGNhbGwYASABKAsyHy54eXouYmxvY2suZnRsLnYxLkFzeW5jQ2FsbEluZm8SDwoHcmVxdWVzdBgCIAEoCRISCgpyZXF1ZXN0X2lkGAMgASgJIiMKFVJldHJ5QXN5bmNDYWxsUmVxdWVzdBIKCgJpZBgBIAEoCSIkChZSZXRyeUFzeW5jQ2FsbFJlc3BvbnNlEgoKAmlkGAEgASgJIiQKFkNhbmNlbEFzeW5jQ2FsbFJlcXVlc3QSCgoCaWQYASABKAkiJQoXQ2FuY2VsQXN5bmNDYWxsUmVzcG9uc2USCgoCaWQYASABKAkivgEKD0ZzbUluc3RhbmNlSW5mbxILCgNmc20YASABKAkSCwoDa2V5GAIgASgJEg4KBnN0YXR1cxgDIAEoCRISCgVzdGF0ZRgEIAEoCUgAiAEBEhUKDXRyYW5zaXRpb25pbmcYBSABKAgSEQoEbmV4dBgGIAEoCUgBiAEBEhIKBWVycm9yGAcgASgJSAKIAQESEgoKdXBkYXRlZF9hdBgIIAEoCUIICgZfc3RhdGVCBwoFX25leHRCCAoGX2Vycm9yIoABChdMaXN0RnNtSW5zdGFuY2VzUmVxdWVzdBIQCgNmc20YASABKAlIAIgBARITCgZzdGF0dXMYAiABKAlIAYgBARINCgVsaW1pdBgDIAEoBRISCgVhZnRlchgEIAEoCUgCiAEBQgYKBF9mc21CCQoHX3N0YXR1c0IICgZfYWZ0ZXIiXgoYTGlzdEZzbUluc3RhbmNlc1Jlc3BvbnNlEjQKCWluc3RhbmNlcxgBIAMoCzIhLnh5ei5ibG9jay5mdGwudjEuRnNtSW5zdGFuY2VJbmZvEgwKBG1vcmUYAiABKAgiMQoVR2V0RnNtSW5zdGFuY2VSZXF1ZXN0EgsKA2ZzbRgBIAEoCRILCgNrZXkYAiABKAki4AEKFkdldEZzbUluc3RhbmNlUmVzcG9uc2USMwoIaW5zdGFuY2UYASABKAsyIS54eXouYmxvY2suZnRsLnYxLkZzbUluc3RhbmNlSW5mbxJECgdoaXN0b3J5GAIgAygLMjMueHl6LmJsb2NrLmZ0bC52MS5HZXRGc21JbnN0YW5jZVJlc3BvbnNlLlRyYW5zaXRpb24aSwoKVHJhbnNpdGlvbhINCgVzdGF0ZRgBIAEoCRIOCgZzdGF0dXMYAiABKAkSCgoCYXQYAyABKAkSEgoKcmVxdWVzdF9pZBgEIAEoCSKvAQoLQ3JvbkpvYkluZm8SDAoEdmVyYhgBIAEoCRIQCghzY2hlZHVsZRgCIAEoCRIOCgZzdGF0dXMYAyABKAkSGAoLbmV4dF9ydW5fYXQYBCABKAlIAIgBARIYCgtsYXN0X3J1bl9hdBgFIAEoCUgBiAEBEhIKBWVycm9yGAYgASgJSAKIAQFCDgoMX25leHRfcnVuX2F0Qg4KDF9sYXN0X3J1bl9hdEIICgZfZXJyb3IiFQoTTGlzdENyb25Kb2JzUmVxdWVzdCJDChRMaXN0Q3JvbkpvYnNSZXNwb25zZRIrCgRqb2JzGAEgAygLMh0ueHl6LmJsb2NrLmZ0bC52MS5Dcm9uSm9iSW5mbyIhChFSdW5Dcm9uSm9iUmVxdWVzdBIMCgR2ZXJiGAEgASgJIiIKElJ1bkNyb25Kb2JSZXNwb25zZRIMCgR2ZXJiGAEgASgJMpQJCg5EdXJhYmxlU2VydmljZRJxChFMaXN0U3Vic2NyaXB0aW9ucxIqLnh5ei5ibG9jay5mdGwudjEuTGlzdFN1YnNjcmlwdGlvbnNSZXF1ZXN0GisueHl6LmJsb2NrLmZ0bC52MS5MaXN0U3Vic2NyaXB0aW9uc1Jlc3BvbnNlIgOQAgESbAoRUmVzZXRTdWJzY3JpcHRpb24SKi54eXouYmxvY2suZnRsLnYxLlJlc2V0U3Vic2NyaXB0aW9uUmVxdWVzdBorLnh5ei5ibG9jay5mdGwudjEuUmVzZXRTdWJzY3JpcHRpb25SZXNwb25zZRJvChJEZWxldGVTdWJzY3JpcHRpb24SKy54eXouYmxvY2suZnRsLnYxLkRlbGV0ZVN1YnNjcmlwdGlvblJlcXVlc3QaLC54eXouYmxvY2suZnRsLnYxLkRlbGV0ZVN1YnNjcmlwdGlvblJlc3BvbnNlEmgKDkxpc3RBc3luY0NhbGxzEicueHl6LmJsb2NrLmZ0bC52MS5MaXN0QXN5bmNDYWxsc1JlcXVlc3QaKC54eXouYmxvY2suZnRsLnYxLkxpc3RBc3luY0NhbGxzUmVzcG9uc2UiA5ACARJiCgxHZXRBc3luY0NhbGwSJS54eXouYmxvY2suZnRsLnYxLkdldEFzeW5jQ2FsbFJlcXVlc3QaJi54eXouYmxvY2suZnRsLnYxLkdldEFzeW5jQ2FsbFJlc3BvbnNlIgOQAgESYwoOUmV0cnlBc3luY0NhbGwSJy54eXouYmxvY2suZnRsLnYxLlJldHJ5QXN5bmNDYWxsUmVxdWVzdBooLnh5ei5ibG9jay5mdGwudjEuUmV0cnlBc3luY0NhbGxSZXNwb25zZRJmCg9DYW5jZWxBc3luY0NhbGwSKC54eXouYmxvY2suZnRsLnYxLkNhbmNlbEFzeW5jQ2FsbFJlcXVlc3QaKS54eXouYmxvY2suZnRsLnYxLkNhbmNlbEFzeW5jQ2FsbFJlc3BvbnNlEm4KEExpc3RGc21JbnN0YW5jZXMSKS54eXouYmxvY2suZnRsLnYxLkxpc3RGc21JbnN0YW5jZXNSZXF1ZXN0GioueHl6LmJsb2NrLmZ0bC52MS5MaXN0RnNtSW5zdGFuY2VzUmVzcG9uc2UiA5ACARJoCg5HZXRGc21JbnN0YW5jZRInLnh5ei5ibG9jay5mdGwudjEuR2V0RnNtSW5zdGFuY2VSZXF1ZXN0GigueHl6LmJsb2NrLmZ0bC52MS5HZXRGc21JbnN0YW5jZVJlc3BvbnNlIgOQAgESYgoMTGlzdENyb25Kb2JzEiUueHl6LmJsb2NrLmZ0bC52MS5MaXN0Q3JvbkpvYnNSZXF1ZXN0GiYueHl6LmJsb2NrLmZ0bC52MS5MaXN0Q3JvbkpvYnNSZXNwb25zZSIDkAIBElcKClJ1bkNyb25Kb2ISIy54eXouYmxvY2suZnRsLnYxLlJ1bkNyb25Kb2JSZXF1ZXN0GiQueHl6LmJsb2NrLmZ0bC52MS5SdW5Dcm9uSm9iUmVzcG9uc2ViBnByb3RvMw");
+  fileDesc("Ch54eXovYmxvY2svZnRsL3YxL2R1cmFibGUucHJvdG8SEHh5ei5ibG9jay5mdGwudjEifgoQU3Vic2NyaXB0aW9uSW5mbxIMCgRuYW1lGAEgASgJEg0KBXRvcGljGAIgASgJEhIKCnBhcnRpdGlvbnMYAyABKAUSCwoDbGFnGAQgASgDEg4KBnN0YXR1cxgFIAEoCRISCgVlcnJvchgGIAEoCUgAiAEBQggKBl9lcnJvciIaChhMaXN0U3Vic2NyaXB0aW9uc1JlcXVlc3QiVgoZTGlzdFN1YnNjcmlwdGlvbnNSZXNwb25zZRI5Cg1zdWJzY3JpcHRpb25zGAEgAygLMiIueHl6LmJsb2NrLmZ0bC52MS5TdWJzY3JpcHRpb25JbmZvIloKGFJlc2V0U3Vic2NyaXB0aW9uUmVxdWVzdBIUCgxzdWJzY3JpcHRpb24YASABKAkSCgoCdG8YAiABKAkSEgoFdG9waWMYAyABKAlIAIgBAUIICgZfdG9waWMiTQoZUmVzZXRTdWJzY3JpcHRpb25SZXNwb25zZRILCgNsYWcYASABKAMSFAoMc3Vic2NyaXB0aW9uGAIgASgJEg0KBXRvcGljGAMgASgJIk8KGURlbGV0ZVN1YnNjcmlwdGlvblJlcXVlc3QSFAoMc3Vic2NyaXB0aW9uGAEgASgJEhIKBXRvcGljGAIgASgJSACIAQFCCAoGX3RvcGljIhwKGkRlbGV0ZVN1YnNjcmlwdGlvblJlc3BvbnNlItEBCg1Bc3luY0NhbGxJbmZvEgoKAmlkGAEgASgJEgwKBHZlcmIYAiABKAkSDgoGc3RhdHVzGAMgASgJEg4KBm9yaWdpbhgEIAEoCRIQCghmYWlsdXJlcxgFIAEoBRISCgVlcnJvchgGIAEoCUgAiAEBEhIKCmNyZWF0ZWRfYXQYByABKAkSEwoGZHVlX2F0GAggASgJSAGIAQESFQoIY2FsbGJhY2sYCSABKAlIAogBAUIICgZfZXJyb3JCCQoHX2R1ZV9hdEILCglfY2FsbGJhY2siVAoVTGlzdEFzeW5jQ2FsbHNSZXF1ZXN0Eg4KBmZpbHRlchgBIAEoCRINCgVsaW1pdBgCIAEoBRISCgVhZnRlchgDIAEoCUgAiAEBQggKBl9hZnRlciJWChZMaXN0QXN5bmNDYWxsc1Jlc3BvbnNlEi4KBWNhbGxzGAEgAygLMh8ueHl6LmJsb2NrLmZ0bC52MS5Bc3luY0NhbGxJbmZvEgwKBG1vcmUYAiABKAgiIQoTR2V0QXN5bmNDYWxsUmVxdWVzdBIKCgJpZBgBIAEoCSJqChRHZXRBc3luY0NhbGxSZXNwb25zZRItCgRjYWxsGAEgASgLMh8ueHl6LmJsb2NrLmZ0bC52MS5Bc3luY0NhbGxJbmZvEg8KB3JlcXVlc3QYAiABKAkSEgoKcmVxdWVzdF9pZBgDIAEoCSIjChVSZXRyeUFzeW5jQ2FsbFJlcXVlc3QSCgoCaWQYASABKAkiJAoWUmV0cnlBc3luY0NhbGxSZXNwb25zZRIKCgJpZBgBIAEoCSIkChZDYW5jZWxBc3luY0NhbGxSZXF1ZXN0EgoKAmlkGAEgASgJIiUKF0NhbmNlbEFzeW5jQ2FsbFJlc3BvbnNlEgoKAmlkGAEgASgJItABCg9Gc21JbnN0YW5jZUluZm8SCwoDZnNtGAEgASgJEgsKA2tleRgCIAEoCRIOCgZzdGF0dXMYAyABKAkSEgoFc3RhdGUYBCABKAlIAIgBARIVCg10cmFuc2l0aW9uaW5nGAUgASgIEhEKBG5leHQYBiABKAlIAYgBARISCgVlcnJvchgHIAEoCUgCiAEBEhIKCnVwZGF0ZWRfYXQYCCABKAkSEAoIc3RyYW5kZWQYCSABKAhCCAoGX3N0YXRlQgcKBV9uZXh0QggKBl9lcnJvciKAAQoXTGlzdEZzbUluc3RhbmNlc1JlcXVlc3QSEAoDZnNtGAEgASgJSACIAQESEwoGc3RhdHVzGAIgASgJSAGIAQESDQoFbGltaXQYAyABKAUSEgoFYWZ0ZXIYBCABKAlIAogBAUIGCgRfZnNtQgkKB19zdGF0dXNCCAoGX2FmdGVyIl4KGExpc3RGc21JbnN0YW5jZXNSZXNwb25zZRI0CglpbnN0YW5jZXMYASADKAsyIS54eXouYmxvY2suZnRsLnYxLkZzbUluc3RhbmNlSW5mbxIMCgRtb3JlGAIgASgIIjEKFUdldEZzbUluc3RhbmNlUmVxdWVzdBILCgNmc20YASABKAkSCwoDa2V5GAIgASgJIuABChZHZXRGc21JbnN0YW5jZVJlc3BvbnNlEjMKCGluc3RhbmNlGAEgASgLMiEueHl6LmJsb2NrLmZ0bC52MS5Gc21JbnN0YW5jZUluZm8SRAoHaGlzdG9yeRgCIAMoCzIzLnh5ei5ibG9jay5mdGwudjEuR2V0RnNtSW5zdGFuY2VSZXNwb25zZS5UcmFuc2l0aW9uGksKClRyYW5zaXRpb24SDQoFc3RhdGUYASABKAkSDgoGc3RhdHVzGAIgASgJEgoKAmF0GAMgASgJEhIKCnJlcXVlc3RfaWQYBCABKAkiWgoWTW92ZUZzbUluc3RhbmNlUmVxdWVzdBILCgNmc20YASABKAkSCwoDa2V5GAIgASgJEgoKAnRvGAMgASgJEhEKBGZyb20YBCABKAlIAIgBAUIHCgVfZnJvbSJOChdNb3ZlRnNtSW5zdGFuY2VSZXNwb25zZRIzCghpbnN0YW5jZRgBIAEoCzIhLnh5ei5ibG9jay5mdGwudjEuRnNtSW5zdGFuY2VJbmZvIjQKGENhbmNlbEZzbUluc3RhbmNlUmVxdWVzdBILCgNmc20YASABKAkSCwoDa2V5GAIgASgJIlAKGUNhbmNlbEZzbUluc3RhbmNlUmVzcG9uc2USMwoIaW5zdGFuY2UYASABKAsyIS54eXouYmxvY2suZnRsLnYxLkZzbUluc3RhbmNlSW5mbyKvAQoLQ3JvbkpvYkluZm8SDAoEdmVyYhgBIAEoCRIQCghzY2hlZHVsZRgCIAEoCRIOCgZzdGF0dXMYAyABKAkSGAoLbmV4dF9ydW5fYXQYBCABKAlIAIgBARIYCgtsYXN0X3J1bl9hdBgFIAEoCUgBiAEBEhIKBWVycm9yGAYgASgJSAKIAQFCDgoMX25leHRfcnVuX2F0Qg4KDF9sYXN0X3J1bl9hdEIICgZfZXJyb3IiFQoTTGlzdENyb25Kb2JzUmVxdWVzdCJDChRMaXN0Q3JvbkpvYnNSZXNwb25zZRIrCgRqb2JzGAEgAygLMh0ueHl6LmJsb2NrLmZ0bC52MS5Dcm9uSm9iSW5mbyIhChFSdW5Dcm9uSm9iUmVxdWVzdBIMCgR2ZXJiGAEgASgJIiIKElJ1bkNyb25Kb2JSZXNwb25zZRIMCgR2ZXJiGAEgASgJMuoKCg5EdXJhYmxlU2VydmljZRJxChFMaXN0U3Vic2NyaXB0aW9ucxIqLnh5ei5ibG9jay5mdGwudjEuTGlzdFN1YnNjcmlwdGlvbnNSZXF1ZXN0GisueHl6LmJsb2NrLmZ0bC52MS5MaXN0U3Vic2NyaXB0aW9uc1Jlc3BvbnNlIgOQAgESbAoRUmVzZXRTdWJzY3JpcHRpb24SKi54eXouYmxvY2suZnRsLnYxLlJlc2V0U3Vic2NyaXB0aW9uUmVxdWVzdBorLnh5ei5ibG9jay5mdGwudjEuUmVzZXRTdWJzY3JpcHRpb25SZXNwb25zZRJvChJEZWxldGVTdWJzY3JpcHRpb24SKy54eXouYmxvY2suZnRsLnYxLkRlbGV0ZVN1YnNjcmlwdGlvblJlcXVlc3QaLC54eXouYmxvY2suZnRsLnYxLkRlbGV0ZVN1YnNjcmlwdGlvblJlc3BvbnNlEmgKDkxpc3RBc3luY0NhbGxzEicueHl6LmJsb2NrLmZ0bC52MS5MaXN0QXN5bmNDYWxsc1JlcXVlc3QaKC54eXouYmxvY2suZnRsLnYxLkxpc3RBc3luY0NhbGxzUmVzcG9uc2UiA5ACARJiCgxHZXRBc3luY0NhbGwSJS54eXouYmxvY2suZnRsLnYxLkdldEFzeW5jQ2FsbFJlcXVlc3QaJi54eXouYmxvY2suZnRsLnYxLkdldEFzeW5jQ2FsbFJlc3BvbnNlIgOQAgESYwoOUmV0cnlBc3luY0NhbGwSJy54eXouYmxvY2suZnRsLnYxLlJldHJ5QXN5bmNDYWxsUmVxdWVzdBooLnh5ei5ibG9jay5mdGwudjEuUmV0cnlBc3luY0NhbGxSZXNwb25zZRJmCg9DYW5jZWxBc3luY0NhbGwSKC54eXouYmxvY2suZnRsLnYxLkNhbmNlbEFzeW5jQ2FsbFJlcXVlc3QaKS54eXouYmxvY2suZnRsLnYxLkNhbmNlbEFzeW5jQ2FsbFJlc3BvbnNlEm4KEExpc3RGc21JbnN0YW5jZXMSKS54eXouYmxvY2suZnRsLnYxLkxpc3RGc21JbnN0YW5jZXNSZXF1ZXN0GioueHl6LmJsb2NrLmZ0bC52MS5MaXN0RnNtSW5zdGFuY2VzUmVzcG9uc2UiA5ACARJoCg5HZXRGc21JbnN0YW5jZRInLnh5ei5ibG9jay5mdGwudjEuR2V0RnNtSW5zdGFuY2VSZXF1ZXN0GigueHl6LmJsb2NrLmZ0bC52MS5HZXRGc21JbnN0YW5jZVJlc3BvbnNlIgOQAgESZgoPTW92ZUZzbUluc3RhbmNlEigueHl6LmJsb2NrLmZ0bC52MS5Nb3ZlRnNtSW5zdGFuY2VSZXF1ZXN0GikueHl6LmJsb2NrLmZ0bC52MS5Nb3ZlRnNtSW5zdGFuY2VSZXNwb25zZRJsChFDYW5jZWxGc21JbnN0YW5jZRIqLnh5ei5ibG9jay5mdGwudjEuQ2FuY2VsRnNtSW5zdGFuY2VSZXF1ZXN0GisueHl6LmJsb2NrLmZ0bC52MS5DYW5jZWxGc21JbnN0YW5jZVJlc3BvbnNlEmIKDExpc3RDcm9uSm9icxIlLnh5ei5ibG9jay5mdGwudjEuTGlzdENyb25Kb2JzUmVxdWVzdBomLnh5ei5ibG9jay5mdGwudjEuTGlzdENyb25Kb2JzUmVzcG9uc2UiA5ACARJXCgpSdW5Dcm9uSm9iEiMueHl6LmJsb2NrLmZ0bC52MS5SdW5Dcm9uSm9iUmVxdWVzdBokLnh5ei5ibG9jay5mdGwudjEuUnVuQ3JvbkpvYlJlc3BvbnNlYgZwcm90bzM");
 
 /**
  * @generated from message xyz.block.ftl.v1.SubscriptionInfo
@@ -105,6 +105,13 @@ export type ResetSubscriptionRequest = Message<"xyz.block.ftl.v1.ResetSubscripti
    * @generated from field: string to = 2;
    */
   to: string;
+
+  /**
+   * For a subscription that has followed several topics. Without it, the one that is deployed.
+   *
+   * @generated from field: optional string topic = 3;
+   */
+  topic?: string | undefined;
 };
 
 /**
@@ -124,6 +131,16 @@ export type ResetSubscriptionResponse = Message<"xyz.block.ftl.v1.ResetSubscript
    * @generated from field: int64 lag = 1;
    */
   lag: bigint;
+
+  /**
+   * @generated from field: string subscription = 2;
+   */
+  subscription: string;
+
+  /**
+   * @generated from field: string topic = 3;
+   */
+  topic: string;
 };
 
 /**
@@ -141,6 +158,13 @@ export type DeleteSubscriptionRequest = Message<"xyz.block.ftl.v1.DeleteSubscrip
    * @generated from field: string subscription = 1;
    */
   subscription: string;
+
+  /**
+   * Without it, every topic that the subscription no longer follows.
+   *
+   * @generated from field: optional string topic = 2;
+   */
+  topic?: string | undefined;
 };
 
 /**
@@ -285,7 +309,7 @@ export const ListAsyncCallsResponseSchema: GenMessage<ListAsyncCallsResponse> = 
  */
 export type GetAsyncCallRequest = Message<"xyz.block.ftl.v1.GetAsyncCallRequest"> & {
   /**
-   * Whole, or its first four characters or more.
+   * Whole, or four characters or more of its start or its end.
    *
    * @generated from field: string id = 1;
    */
@@ -333,7 +357,7 @@ export const GetAsyncCallResponseSchema: GenMessage<GetAsyncCallResponse> = /*@_
  */
 export type RetryAsyncCallRequest = Message<"xyz.block.ftl.v1.RetryAsyncCallRequest"> & {
   /**
-   * Whole, or its first four characters or more.
+   * Whole, or four characters or more of its start or its end.
    *
    * @generated from field: string id = 1;
    */
@@ -369,7 +393,7 @@ export const RetryAsyncCallResponseSchema: GenMessage<RetryAsyncCallResponse> = 
  */
 export type CancelAsyncCallRequest = Message<"xyz.block.ftl.v1.CancelAsyncCallRequest"> & {
   /**
-   * Whole, or its first four characters or more.
+   * Whole, or four characters or more of its start or its end.
    *
    * @generated from field: string id = 1;
    */
@@ -449,6 +473,13 @@ export type FsmInstanceInfo = Message<"xyz.block.ftl.v1.FsmInstanceInfo"> & {
    * @generated from field: string updated_at = 8;
    */
   updatedAt: string;
+
+  /**
+   * It is running, but the deployed code has no way on for it. `error` says why.
+   *
+   * @generated from field: bool stranded = 9;
+   */
+  stranded: boolean;
 };
 
 /**
@@ -570,7 +601,7 @@ export type GetFsmInstanceResponse_Transition = Message<"xyz.block.ftl.v1.GetFsm
   state: string;
 
   /**
-   * "succeeded", "pending" or "failed".
+   * "succeeded", "pending", "failed", or "moved" by MoveFsmInstance.
    *
    * @generated from field: string status = 2;
    */
@@ -595,6 +626,96 @@ export type GetFsmInstanceResponse_Transition = Message<"xyz.block.ftl.v1.GetFsm
  */
 export const GetFsmInstanceResponse_TransitionSchema: GenMessage<GetFsmInstanceResponse_Transition> = /*@__PURE__*/
   messageDesc(file_xyz_block_ftl_v1_durable, 20, 0);
+
+/**
+ * @generated from message xyz.block.ftl.v1.MoveFsmInstanceRequest
+ */
+export type MoveFsmInstanceRequest = Message<"xyz.block.ftl.v1.MoveFsmInstanceRequest"> & {
+  /**
+   * @generated from field: string fsm = 1;
+   */
+  fsm: string;
+
+  /**
+   * @generated from field: string key = 2;
+   */
+  key: string;
+
+  /**
+   * @generated from field: string to = 3;
+   */
+  to: string;
+
+  /**
+   * Refuses unless the instance is in this state.
+   *
+   * @generated from field: optional string from = 4;
+   */
+  from?: string | undefined;
+};
+
+/**
+ * Describes the message xyz.block.ftl.v1.MoveFsmInstanceRequest.
+ * Use `create(MoveFsmInstanceRequestSchema)` to create a new message.
+ */
+export const MoveFsmInstanceRequestSchema: GenMessage<MoveFsmInstanceRequest> = /*@__PURE__*/
+  messageDesc(file_xyz_block_ftl_v1_durable, 21);
+
+/**
+ * @generated from message xyz.block.ftl.v1.MoveFsmInstanceResponse
+ */
+export type MoveFsmInstanceResponse = Message<"xyz.block.ftl.v1.MoveFsmInstanceResponse"> & {
+  /**
+   * @generated from field: xyz.block.ftl.v1.FsmInstanceInfo instance = 1;
+   */
+  instance?: FsmInstanceInfo | undefined;
+};
+
+/**
+ * Describes the message xyz.block.ftl.v1.MoveFsmInstanceResponse.
+ * Use `create(MoveFsmInstanceResponseSchema)` to create a new message.
+ */
+export const MoveFsmInstanceResponseSchema: GenMessage<MoveFsmInstanceResponse> = /*@__PURE__*/
+  messageDesc(file_xyz_block_ftl_v1_durable, 22);
+
+/**
+ * @generated from message xyz.block.ftl.v1.CancelFsmInstanceRequest
+ */
+export type CancelFsmInstanceRequest = Message<"xyz.block.ftl.v1.CancelFsmInstanceRequest"> & {
+  /**
+   * @generated from field: string fsm = 1;
+   */
+  fsm: string;
+
+  /**
+   * @generated from field: string key = 2;
+   */
+  key: string;
+};
+
+/**
+ * Describes the message xyz.block.ftl.v1.CancelFsmInstanceRequest.
+ * Use `create(CancelFsmInstanceRequestSchema)` to create a new message.
+ */
+export const CancelFsmInstanceRequestSchema: GenMessage<CancelFsmInstanceRequest> = /*@__PURE__*/
+  messageDesc(file_xyz_block_ftl_v1_durable, 23);
+
+/**
+ * @generated from message xyz.block.ftl.v1.CancelFsmInstanceResponse
+ */
+export type CancelFsmInstanceResponse = Message<"xyz.block.ftl.v1.CancelFsmInstanceResponse"> & {
+  /**
+   * @generated from field: xyz.block.ftl.v1.FsmInstanceInfo instance = 1;
+   */
+  instance?: FsmInstanceInfo | undefined;
+};
+
+/**
+ * Describes the message xyz.block.ftl.v1.CancelFsmInstanceResponse.
+ * Use `create(CancelFsmInstanceResponseSchema)` to create a new message.
+ */
+export const CancelFsmInstanceResponseSchema: GenMessage<CancelFsmInstanceResponse> = /*@__PURE__*/
+  messageDesc(file_xyz_block_ftl_v1_durable, 24);
 
 /**
  * @generated from message xyz.block.ftl.v1.CronJobInfo
@@ -640,7 +761,7 @@ export type CronJobInfo = Message<"xyz.block.ftl.v1.CronJobInfo"> & {
  * Use `create(CronJobInfoSchema)` to create a new message.
  */
 export const CronJobInfoSchema: GenMessage<CronJobInfo> = /*@__PURE__*/
-  messageDesc(file_xyz_block_ftl_v1_durable, 21);
+  messageDesc(file_xyz_block_ftl_v1_durable, 25);
 
 /**
  * @generated from message xyz.block.ftl.v1.ListCronJobsRequest
@@ -653,7 +774,7 @@ export type ListCronJobsRequest = Message<"xyz.block.ftl.v1.ListCronJobsRequest"
  * Use `create(ListCronJobsRequestSchema)` to create a new message.
  */
 export const ListCronJobsRequestSchema: GenMessage<ListCronJobsRequest> = /*@__PURE__*/
-  messageDesc(file_xyz_block_ftl_v1_durable, 22);
+  messageDesc(file_xyz_block_ftl_v1_durable, 26);
 
 /**
  * @generated from message xyz.block.ftl.v1.ListCronJobsResponse
@@ -670,7 +791,7 @@ export type ListCronJobsResponse = Message<"xyz.block.ftl.v1.ListCronJobsRespons
  * Use `create(ListCronJobsResponseSchema)` to create a new message.
  */
 export const ListCronJobsResponseSchema: GenMessage<ListCronJobsResponse> = /*@__PURE__*/
-  messageDesc(file_xyz_block_ftl_v1_durable, 23);
+  messageDesc(file_xyz_block_ftl_v1_durable, 27);
 
 /**
  * @generated from message xyz.block.ftl.v1.RunCronJobRequest
@@ -689,7 +810,7 @@ export type RunCronJobRequest = Message<"xyz.block.ftl.v1.RunCronJobRequest"> & 
  * Use `create(RunCronJobRequestSchema)` to create a new message.
  */
 export const RunCronJobRequestSchema: GenMessage<RunCronJobRequest> = /*@__PURE__*/
-  messageDesc(file_xyz_block_ftl_v1_durable, 24);
+  messageDesc(file_xyz_block_ftl_v1_durable, 28);
 
 /**
  * @generated from message xyz.block.ftl.v1.RunCronJobResponse
@@ -706,10 +827,11 @@ export type RunCronJobResponse = Message<"xyz.block.ftl.v1.RunCronJobResponse"> 
  * Use `create(RunCronJobResponseSchema)` to create a new message.
  */
 export const RunCronJobResponseSchema: GenMessage<RunCronJobResponse> = /*@__PURE__*/
-  messageDesc(file_xyz_block_ftl_v1_durable, 25);
+  messageDesc(file_xyz_block_ftl_v1_durable, 29);
 
 /**
  * Inspects and steers durable work. Times are RFC 3339, and names are written "module.name".
+ * A request may leave out the module where only one has that name.
  *
  * @generated from service xyz.block.ftl.v1.DurableService
  */
@@ -787,6 +909,26 @@ export const DurableService: GenService<{
     methodKind: "unary";
     input: typeof GetFsmInstanceRequestSchema;
     output: typeof GetFsmInstanceResponseSchema;
+  },
+  /**
+   * Puts an instance in a state without running the state's verb.
+   *
+   * @generated from rpc xyz.block.ftl.v1.DurableService.MoveFsmInstance
+   */
+  moveFsmInstance: {
+    methodKind: "unary";
+    input: typeof MoveFsmInstanceRequestSchema;
+    output: typeof MoveFsmInstanceResponseSchema;
+  },
+  /**
+   * Ends a running instance as failed.
+   *
+   * @generated from rpc xyz.block.ftl.v1.DurableService.CancelFsmInstance
+   */
+  cancelFsmInstance: {
+    methodKind: "unary";
+    input: typeof CancelFsmInstanceRequestSchema;
+    output: typeof CancelFsmInstanceResponseSchema;
   },
   /**
    * @generated from rpc xyz.block.ftl.v1.DurableService.ListCronJobs
