@@ -34,7 +34,7 @@ function Machine({ name, module, decl, place }: { name: string; module: string; 
   const graph = useMemo(() => graphOf(module, decl), [module, decl]);
   const list = usePoll(() => api.durable.listFsmInstances({ fsm: name, status, after, limit: 50 }), [status, after]);
   const chosen = usePoll(async () => (key ? api.durable.getFsmInstance({ fsm: name, key }) : null), key, 1000);
-  const tones: Record<string, Mark["tone"]> = { succeeded: "good", failed: "bad", pending: "active" };
+  const tones: Record<string, Mark["tone"]> = { succeeded: "good", moved: "good", failed: "bad", pending: "active" };
   const marks = new Map(
     chosen.data?.history.map(({ state, status }): [string, Mark] => [state, { tone: tones[status] ?? "active" }]),
   );
@@ -55,7 +55,7 @@ function Machine({ name, module, decl, place }: { name: string; module: string; 
             { title: "State", look: "name", cell: ({ state }) => state },
             statusColumn,
             { title: "Sent", look: "dim", cell: ({ at }) => <When at={at} /> },
-            { title: "Trace", cell: ({ requestId }) => <TraceLink id={requestId} /> },
+            { title: "Trace", cell: ({ requestId }) => requestId && <TraceLink id={requestId} /> },
           ]}
         />
       )}

@@ -14,8 +14,8 @@ export function mail(order: orders.Order): void {}`;
 export function SubscriptionsPage() {
   const { api } = useCluster();
   const list = usePoll(() => api.durable.listSubscriptions({}), null, 1000);
-  const reset = (subscription: string, to: string) => async (): Promise<string> => {
-    const { lag } = await api.durable.resetSubscription({ subscription, to });
+  const reset = (subscription: string, topic: string, to: string) => async (): Promise<string> => {
+    const { lag } = await api.durable.resetSubscription({ subscription, topic, to });
     return `Moved ${subscription}; its lag is ${lag}`;
   };
   return (
@@ -39,17 +39,17 @@ export function SubscriptionsPage() {
           {
             title: "Move to",
             look: "actions",
-            cell: ({ name }) => (
+            cell: ({ name, topic }) => (
               <>
                 <Action
-                  run={reset(name, "beginning")}
+                  run={reset(name, topic, "beginning")}
                   question={`Deliver every stored event to ${name} again?`}
                   after={list.refresh}
                 >
                   <SkipBack /> Beginning
                 </Action>
                 <Action
-                  run={reset(name, "latest")}
+                  run={reset(name, topic, "latest")}
                   question={`Skip every event that ${name} has not handled?`}
                   after={list.refresh}
                 >
