@@ -7,13 +7,22 @@ import { pinnedManifests, strandedInvocations } from "./stranded-invocations.ts"
 
 const modulesOf = (agent) => parseSchema(`realm r { module m { ${agent} } }`).realms[0].modules;
 const before = modulesOf("agent A(id String) { method ask(n Int) Int }");
+const blank = { source: null, head: 0, cursor: 0, dueAt: null, owner: null, trouble: null, state: null };
+const mailbox = (own) => ({ ...blank, queue: "agent/m.A", status: "open", updatedAt: 0, expiresAt: null, ...own });
+
+/** What a change from `old` to `next` strands of the idle instances with these keys. */
+async function lostBy(old, next, keys) {
+  const { mailboxes } = await freshStore("sqlite");
+  const created = keys.map((key) => mailbox({ name: `agent/m.A/${key}`, state: "{}" }));
+  const scope = { sources: [], names: created.map((one) => one.name), due: [], now: 0 };
+  await mailboxes.transact(scope, () => ({ created, appended: [], updated: [], removed: [], trimmed: [] }));
+  return strandedInvocations(mailboxes, modulesOf(old), next === undefined ? [] : modulesOf(next));
+}
 
 /** A store with one invocation of `ask`, which is "queued" or "suspended". */
 async function storeWith(status, mode = "start") {
   const { mailboxes } = await freshStore("sqlite");
   const name = 'agent/m.A/["1"]';
-  const blank = { source: null, head: 0, cursor: 0, dueAt: null, owner: null, trouble: null, state: null };
-  const mailbox = (own) => ({ ...blank, queue: "agent/m.A", status: "open", updatedAt: 0, expiresAt: null, ...own });
   const begun = status === "suspended" ? { id: "i" } : undefined;
   const created = [mailbox({ name, head: 1, trouble: JSON.stringify({ begun }) })];
   if (begun) created.push(mailbox({ name: journalName("i"), source: `${deploymentPin}old` }));
@@ -44,6 +53,27 @@ test.each([
 ])("a %s %s can end under %j", async (status, mode, after) => {
   expect(await strandedInvocations(await storeWith(status, mode), before, modulesOf(after))).toEqual([]);
 });
+
+const keyed = (fields) => `data K { ${fields} } agent A(k m.K) {}`;
+
+test.each([
+  ["agent A(id Int) {}", "agent B(id Int) {}", ["[1]", "[2]"], /^2 stored instances of m.A .* agent would be gone/],
+  ["agent A(id Int) {}", undefined, ["[1]"], /^1 stored instance of m.A .* module would be gone/],
+  ["agent A(id Int) {}", "agent A(id String) {}", ["[1]"], /the key \[1\] would not fit/],
+  ["agent A(id Int) {}", "agent A(id Int, floor Int) {}", ["[1]"], /floor/],
+  ["agent A(id Int) {}", "agent A(id Int) +phantom {}", ["[1]"], /phantom/],
+  ["agent A(a Int, b Int) {}", "agent A(b Int, a Int) {}", ["[1,2]"], /a would have another place/],
+  ["agent A(id Float) {}", "agent A(id Int) {}", ["[1]", "[1.5]"], /^1 stored .* \[1.5\]/],
+  [keyed("a Int b Int?"), keyed("a Int"), ['[{"a":1}]', '[{"a":2,"b":3}]'], /^1 .* would become \[{"a":2}\]/],
+  ["agent A(id Int) {}", "", Array.from({ length: 1001 }, (_, n) => `[${n}]`), /^at least 1000 stored/],
+])("stored instances of %j are out of reach under %j", async (old, next, keys, problem) => {
+  expect(await lostBy(old, next, keys)).toEqual([expect.stringMatching(problem)]);
+});
+
+test.each(["agent A(key Int) {}", "agent A(id Float) {}", "agent A(id Int, floor Int?) {}"])(
+  "a stored instance is still found under %j",
+  async (next) => expect(await lostBy("agent A(id Int) {}", next, ["[1]"])).toEqual([]),
+);
 
 test("only an invocation that has begun pins its manifest", async () => {
   expect(await pinnedManifests(await storeWith("queued"))).toEqual([]);

@@ -7,18 +7,19 @@ import { deploymentPin } from "../store/deployments.ts";
 import type { MailboxStore } from "../store/mailboxes.ts";
 import { agentName } from "./keys.ts";
 import { journalName, progressOf } from "./progress.ts";
+import { type Indexes, strandedInstances } from "./stranded-instances.ts";
 import { methodRef, ticketOf } from "./ticket.ts";
 
-interface Indexes {
-  before: TypeIndex;
-  after: TypeIndex;
-}
-
-/** The invocations that `after` could no longer run. The store is read only where the schemas give cause. */
+/**
+ * The invocations that `after` could no longer run, and the instances that no invocation could reach.
+ * The store is read only where the schemas give cause.
+ */
 export async function strandedInvocations(store: MailboxStore, before: Module[], after: Module[]): Promise<string[]> {
   const indexes = { before: new TypeIndex(before), after: new TypeIndex(after) };
   const checks = before.flatMap((module) =>
-    declsOf(module, "agent").map((old) => stranded(store, indexes, { module: module.name, name: old.name }, old)),
+    declsOf(module, "agent").flatMap((old) =>
+      [stranded, strandedInstances].map((find) => find(store, indexes, { module: module.name, name: old.name }, old)),
+    ),
   );
   return (await Promise.all(checks)).flat();
 }
