@@ -1,5 +1,4 @@
 import { AsyncLocalStorage } from "node:async_hooks";
-import { FtlError } from "../../../schema/errors.ts";
 import {
   type AgentContext,
   type AgentEffects,
@@ -280,7 +279,7 @@ export class Execution {
     this.#all.idle.delete(this);
   }
 
-  #stop(error?: FtlError): void {
+  #stop(error?: Error): void {
     if (this.#state !== "running") return;
     this.#state = "interrupted";
     const waits = this.#onlyWaits ? this.#waits() : [];
@@ -290,9 +289,9 @@ export class Execution {
     else this.interruption.resolve({ waits, seen: this.#entries.length });
   }
 
-  #divergence(op: number, now: string): FtlError {
+  #divergence(op: number, now: string): Error {
     const problem = `operation ${op + 1} was "${this.#recorded.get(op)}" at first, and now ${now}`;
     const hint = "put whatever can differ between runs in a step";
-    return new FtlError("internal", `the replay of ${this.#call.verb} diverged: ${problem}; ${hint}`);
+    return new Error(`the replay of ${this.#call.verb} diverged: ${problem}; ${hint}`);
   }
 }

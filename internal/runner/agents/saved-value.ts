@@ -1,5 +1,3 @@
-import { FtlError } from "../../../schema/errors.ts";
-
 // A stored format, described in docs/agents.md: JSON, in which an object whose one key is a tag stands for a value
 // that JSON lacks. A key of the user's that starts with `$` gets one more.
 
@@ -9,14 +7,14 @@ class Unsavable extends Error {
   readonly path: string[] = [];
 }
 
-/** Throws an `FtlError` that names the place, starting with `root`. */
+/** Throws an error that names the place, starting with `root`. */
 export function toSaved(value: unknown, root: string): unknown {
   try {
     return save(value, []);
   } catch (error) {
     if (!(error instanceof Unsavable)) throw error;
     const allowed = "use plain data, Date, Map, Set, bigint or bytes";
-    throw new FtlError("internal", `${root}${error.path.join("")} cannot be saved: it ${error.message}; ${allowed}`);
+    throw new Error(`${root}${error.path.join("")} cannot be saved: it ${error.message}; ${allowed}`);
   }
 }
 

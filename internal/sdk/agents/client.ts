@@ -1,4 +1,3 @@
-import { FtlError } from "../../../schema/errors.ts";
 import { refKey } from "../../../schema/model.ts";
 import type { AgentMethodClient } from "../api/agents.ts";
 import { addHeaders } from "../context.ts";
@@ -27,7 +26,7 @@ function methodClient(
   function prepare(values: unknown[], delivery: Pick<AgentRequests["agent.send"], "wait" | "at">) {
     const { ref, decl } = host.agentOf(agentClass);
     const method = decl.methods.find((candidate) => candidate.name === name);
-    if (!method) throw new FtlError("not_found", `${refKey(ref)} has no public method ${name}`);
+    if (!method) throw new TypeError(`${refKey(ref)} has no public method ${name}`);
     const args = { agent: ref, method: name, identity: writeIdentity(host.codecs, decl.params, identity), ...delivery };
     const body = writeArguments(host.codecs, method.params, values);
     return { args, body, response: method.response, inLine: !method.readOnly && !decl.phantom };
@@ -51,7 +50,7 @@ function methodClient(
     trigger: (...values: unknown[]) => send(values),
     async schedule(at: Date, ...values: unknown[]) {
       if (!(at instanceof Date && Number.isFinite(at.getTime()))) {
-        throw new FtlError("invalid_argument", "the first argument of schedule is not a valid Date");
+        throw new TypeError("the first argument of schedule is not a valid Date");
       }
       return send(values, Math.max(at.getTime(), 0));
     },

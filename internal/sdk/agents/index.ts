@@ -1,4 +1,3 @@
-import { FtlError } from "../../../schema/errors.ts";
 import type { Type } from "../../../schema/model.ts";
 import type * as Api from "../api/agents.ts";
 import { millisecondsOf } from "../durable/request.ts";
@@ -36,8 +35,7 @@ export function agentsApi(host: Host): typeof Api {
     async createWebhook<Body>(type?: Type) {
       const journal = host.journal();
       if (journal) return journal.createWebhook(type) as Promise<Api.Webhook<Body>>;
-      throw new FtlError(
-        "failed_precondition",
+      throw new Error(
         "createWebhook works only in an agent's method: not in a read-only one, a phantom agent or a step",
       );
     },

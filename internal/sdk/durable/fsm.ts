@@ -1,4 +1,3 @@
-import { FtlError } from "../../../schema/errors.ts";
 import { declsOf } from "../../../schema/model.ts";
 import type { Fsm, FsmInstance } from "../api/durable.ts";
 import type { Host } from "../host.ts";
@@ -26,13 +25,10 @@ export function machine(host: Host, fsm: string): Fsm {
       const invocation = host.invocation();
       const decl = declsOf(host.module, "fsm").find(({ name }) => name === fsm);
       if (!invocation || !decl || (invocation.context as FsmContext | undefined)?.fsm !== fsm) {
-        throw new FtlError(
-          "failed_precondition",
-          `${subject}: next() works only inside one of its transitions; use send()`,
-        );
+        throw new Error(`${subject}: next() works only inside one of its transitions; use send()`);
       }
       const queued = (invocation.effects as FsmEffects | undefined)?.next;
-      if (queued) throw new FtlError("failed_precondition", `${subject}: next() has already queued ${queued.state}`);
+      if (queued) throw new Error(`${subject}: next() has already queued ${queued.state}`);
       const next = entering(verb, event);
       const from = invocation.verb;
       if (!nextStates(decl, from).includes(next.state)) throw refuseTransition(subject, decl, from, next.state);

@@ -18,7 +18,7 @@ const maxTtlMs = 86_400_000;
 export async function takeLease(host: Host, key: string, ttl: Duration = "8s"): Promise<Held> {
   const ttlMs = millisecondsOf("the lease's ttl", ttl);
   if (ttlMs < minTtlMs || ttlMs > maxTtlMs) {
-    throw new FtlError("invalid_argument", `the lease's ttl is ${ttlMs}ms, and must be from ${minTtlMs}ms to 1d`);
+    throw new RangeError(`the lease's ttl is ${ttlMs}ms, and must be from ${minTtlMs}ms to 1d`);
   }
   return hold(host, "take lease", async (id) => {
     const asked = performance.now();

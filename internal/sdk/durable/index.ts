@@ -37,9 +37,9 @@ function topic<Event>(host: Host, name: string): Api.Topic<Event> {
 
 async function callAsync(host: Host, verb: unknown, request: unknown, options: CallOptions = {}): Promise<string> {
   const { at, delay, idempotencyKey } = options;
-  if (at !== undefined && delay !== undefined) throw new FtlError("invalid_argument", "give delay or at, not both");
+  if (at !== undefined && delay !== undefined) throw new TypeError("give delay or at, not both");
   if (at !== undefined && !(at instanceof Date && Number.isFinite(at.getTime()))) {
-    throw new FtlError("invalid_argument", "at is not a valid Date");
+    throw new TypeError("at is not a valid Date");
   }
   const target = host.target(verb);
   const callback = options.callback === undefined ? undefined : host.target(options.callback);

@@ -1,5 +1,4 @@
 import { parseDuration } from "../../../schema/duration.ts";
-import { FtlError } from "../../../schema/errors.ts";
 import type { Type } from "../../../schema/model.ts";
 import type { Duration } from "../api/durable.ts";
 import type { Host } from "../host.ts";
@@ -19,9 +18,10 @@ export function encode(host: Host, type: Type, value: unknown, root: "event" | "
   return checkSize(`the ${root}`, host.codecs.for(type).stringify(value, root));
 }
 
+/** A bad duration is the code's bug, and not its caller's, so that is no `FtlError`. */
 export function millisecondsOf(what: string, duration: Duration): number {
   const ms = typeof duration === "string" ? parseDuration(duration) : duration;
   if (typeof ms === "number" && Number.isFinite(ms) && ms >= 0) return Math.ceil(ms);
   const given = typeof duration === "string" ? JSON.stringify(duration) : String(duration);
-  throw new FtlError("invalid_argument", `${what} is ${given}: give milliseconds, or text such as "30s" or "1h30m"`);
+  throw new RangeError(`${what} is ${given}: give milliseconds, or text such as "30s" or "1h30m"`);
 }
