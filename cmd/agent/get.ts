@@ -29,6 +29,7 @@ export default command({
         STATUS: (row) => row.status,
         SENT: (row) => row.createdAt,
         "WAITING FOR": (row) => brief(row.waitingFor.join(", ")) || undefined,
+        UNTIL: (row) => row.until,
         ARGUMENTS: (row) => brief(row.args),
       },
       "No unfinished invocations",

@@ -58,6 +58,7 @@ export async function getAgent(admin: Admin, named: Named): Reply<"getAgent"> {
       deployment: begun.deployment,
       journal: entries.slice(-shown).map(({ what }) => what),
       waitingFor: info.status === "suspended" ? begun.waitingFor?.map(awaited) : [],
+      until: info.status === "suspended" && mailbox.dueAt !== null ? timeText(mailbox.dueAt) : undefined,
       webhooks,
       error: info.status === "running" ? undefined : begun.stalled?.error,
     }),
