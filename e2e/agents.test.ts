@@ -27,9 +27,10 @@ export class Tally extends BaseAgent {
   @readOnly()
   value(): Int { return this.count; }
   @endpoint({ post: "/spoil" })
-  spoil(how: string): void {
+  async spoil(how: string): Promise<void> {
     this.count = -1;
     if (how === "throw") throw new FtlError("aborted", "spoilt");
+    if (how === "sleep") await sleep("3 days");
     this.junk = how === "big" ? "x".repeat(2 ** 20) : () => {};
   }
   @endpoint({ post: "/linger" })
@@ -59,6 +60,7 @@ export class Ghost extends BaseAgent {
 }
 @agent()
 export class Room extends BaseAgent {
+  static fieldMigrations = [(saved: { calls: number }) => ({ visits: saved.calls, calls: undefined })];
   private visits = 0;
   constructor(readonly labels: Record<string, string>, readonly floor: Int) { super(); }
   visit(): Int { return ++this.visits; }
@@ -103,12 +105,31 @@ test("the order of a key's members does not matter", async () => {
 test.each([
   ["throw", 409, "spoilt"],
   ["big", 429, "the limit is 1 MiB"],
-  ["function", 500, "Tally.junk cannot be saved"],
 ])("an invocation that fails (%s) keeps the old state", async (how, status, message) => {
   await agents.call("app.Tally.add", how, { by: 7 });
   const response = await post(`/tally/${how}/spoil`, { how });
   expect([response.status, (await response.json()).message]).toEqual([status, expect.stringContaining(message)]);
   expect(await agents.call("app.Tally.add", how)).toBe(8);
+});
+
+test.each([
+  ["function", "Tally.junk cannot be saved"],
+  ["sleep", "give milliseconds"],
+])("a bug in the code (%s) is logged and shown to an operator, but not to a client", async (how, message) => {
+  await agents.call("app.Tally.add", how, { by: 7 });
+  const response = await post(`/tally/${how}/spoil`, { how });
+  const hidden = expect.stringMatching(/^internal error; request id \S+$/);
+  expect([response.status, (await response.json()).message]).toEqual([500, hidden]);
+  await node.logged(message);
+  await expect(agents.call("app.Tally.spoil", how, { how })).rejects.toThrow(message);
+  expect(await agents.call("app.Tally.add", how)).toBe(8);
+});
+
+test("a new instance counts as migrated, and its module cannot be killed unasked", async () => {
+  expect(await agents.call("app.Room.visit", "[{},1]")).toBe(1);
+  expect(JSON.parse((await agents.get("app.Room", "[{},1]")).state).migrated).toBe(1);
+  const { stderr } = await owner.run(["kill", "app"]);
+  expect(stderr).toMatch(/stored instances? of app.Room would be out of reach/);
 });
 
 test("an idempotency key gives the first result, also to a caller that polls", async () => {
@@ -182,11 +203,13 @@ test("ftl agent calls, shows, cancels and deletes", async () => {
     key: '["7"]',
     fields: { count: 3 },
     invocations: [
-      { method: "nap", status: "suspended", waitingFor: ["sleep"] },
+      { method: "nap", status: "suspended", waitingFor: ["sleep"], until: expect.any(String) },
       { id: queued, args: { by: 1000 } },
       {},
     ],
   });
+  const [{ until: end, createdAt }] = (await agents.get("app.Tally", "7")).invocations;
+  expect(Math.round((Date.parse(end) - Date.parse(createdAt)) / 600_000)).toBe(6);
   expect(await owner.ok(["agent", "list", "app.Tally"])).toMatch(/\["7"\] +suspended +3/);
   expect((await owner.run(["agent", "delete", "app.Tally", "7"])).stderr).toContain("3 unfinished");
 

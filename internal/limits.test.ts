@@ -11,7 +11,7 @@ import { pageSize } from "./durable/admin/admin.ts";
 import { checkKey } from "./durable/letters.ts";
 import { checkSchemaSize } from "./realm/format/read.ts";
 import { Router } from "./router/router.ts";
-import { saveFields } from "./runner/agents/fields.ts";
+import { FieldKeeper } from "./runner/agents/fields.ts";
 import { recordResponse } from "./runner/agents/recorded.ts";
 import { toSaved } from "./runner/agents/saved-value.ts";
 import { takeLease } from "./sdk/durable/held.ts";
@@ -21,7 +21,8 @@ import { redactor } from "./settings/redactor.ts";
 const mebibyte = 2 ** 20;
 const text = (length) => "x".repeat(length);
 const nested = (depth) => JSON.parse("[".repeat(depth) + "]".repeat(depth));
-const fields = (bytes) => saveFields({ a: text(bytes - saveFields({ a: "" }, "A").length) }, "A");
+const saved = (a) => new FieldKeeper("A", []).restore({ a })();
+const fields = (bytes) => saved(text(bytes - saved("").length));
 const maxBody = (bytes) => nodeOptions(parseFlags([`--ingress-max-body=${bytes}`], nodeArgs, {}));
 const lease = async (ms) => (await takeLease({ request: async () => ({}), journal() {} }, "k", ms)).release();
 

@@ -1,3 +1,4 @@
+import { CodecError } from "../../../schema/codec/codec-error.ts";
 import { FtlError } from "../../../schema/errors.ts";
 import { type Agent, type AgentMethod, refKey } from "../../../schema/model.ts";
 import { givenParams, principalArgument, readArguments, readIdentity } from "../../sdk/agents/arguments.ts";
@@ -8,11 +9,15 @@ import type { RunningCall } from "../invocation.ts";
 import type { NodeLink } from "../node-link.ts";
 import { utf8 } from "../utf8.ts";
 import { Execution, Executions } from "./execution.ts";
-import { restoreFields, saveFields } from "./fields.ts";
+import { FieldKeeper } from "./fields.ts";
 import { replaceGlobals } from "./globals.ts";
 import { journalledRequest, journalOf } from "./journal.ts";
+import type { Migrations } from "./migrations.ts";
 
-export type AgentClass = new (...identity: unknown[]) => Record<string, (...args: unknown[]) => unknown>;
+export interface AgentClass {
+  new (...identity: unknown[]): Record<string, (...args: unknown[]) => unknown>;
+  fieldMigrations?: Migrations;
+}
 
 /** Runs a module's agents. It keeps no instance: each invocation builds one from the saved fields. */
 export class AgentRuntime {
@@ -21,6 +26,7 @@ export class AgentRuntime {
   readonly #executions = new Executions();
   /** Unlike `current`, it reaches into steps. */
   readonly #byCall = new WeakMap<RunningCall, Execution>();
+  readonly #keepers = new Map<Agent, FieldKeeper>();
 
   /** Puts the journal between the module's code and the world. Make it before the bundle loads. */
   constructor(host: Host, link: NodeLink, bundle: string) {
@@ -66,9 +72,20 @@ export class AgentRuntime {
   handler(agent: Agent, method: AgentMethod, Class: AgentClass): Handler {
     const { codecs } = this.#host;
     const given = givenParams(codecs, method.params);
+    const keeper = this.#keeperOf(agent, Class);
     const wire: Wire<unknown> = {
       read: (body) => readArguments(codecs, given, utf8(body, "arguments")),
       write: (json) => ({ body: json as string }),
+    };
+
+    const write = (response: unknown, wasRestored: boolean): string => {
+      try {
+        return codecs.for(method.response).stringify(response, "response") ?? "";
+      } catch (error) {
+        if (!(wasRestored && error instanceof CodecError)) throw error;
+        const hint = `if that comes from a field that an older ${agent.name} saved, convert it with static fieldMigrations`;
+        throw new CodecError(`${error.message}; ${hint}`, error.withoutValue);
+      }
     };
 
     const run = (values: unknown): Promise<string> => {
@@ -81,11 +98,11 @@ export class AgentRuntime {
       );
       const invoke = async (): Promise<Done> => {
         const instance = new Class(...readIdentity(codecs, agent.params, identity));
-        if (state !== undefined) restoreFields(instance, agent.name, state);
+        const save = keeper.restore(instance, state);
         const response = await instance[method.name]?.(...args);
-        const json = codecs.for(method.response).stringify(response, "response") ?? "";
+        const json = write(response, state !== undefined);
         if (!run || method.readOnly || agent.phantom) return { json };
-        return { json, effects: { state: this.#logged(() => saveFields(instance, agent.name)) } };
+        return { json, effects: { state: this.#logged(save) } };
       };
       return (run ? this.#journalled(run, call, invoke) : invoke()).then(({ json, effects }) => {
         call.effects = effects;
@@ -93,6 +110,13 @@ export class AgentRuntime {
       });
     };
     return { run, responseHeaders: agent.responseHeaders, json: () => wire, http: () => wire };
+  }
+
+  #keeperOf(agent: Agent, { fieldMigrations = [] }: AgentClass): FieldKeeper {
+    const warn = (message: string): void => this.#link.log({ level: "warn", message });
+    const keeper = this.#keepers.get(agent) ?? new FieldKeeper(agent.name, fieldMigrations, warn);
+    this.#keepers.set(agent, keeper);
+    return keeper;
   }
 
   #journalled(run: NonNullable<AgentContext["run"]>, call: RunningCall, invoke: () => Promise<Done>): Promise<Done> {

@@ -41,6 +41,12 @@ export declare function readOnly(): AgentMethodDecorator;
 
 /** An agent is identified by its class and its constructor's arguments, and runs one invocation at a time. */
 export declare abstract class BaseAgent {
+  /**
+   * Bring fields that older versions saved up to date: each runs once for an instance, in order. What one returns is
+   * laid over the saved fields, and `undefined` removes a field. Only ever add to the end of the list.
+   */
+  static readonly fieldMigrations?: readonly ((saved: never) => object)[];
+
   /** The module's environment, with this agent's own `env` laid over it. */
   protected readonly env: Readonly<Record<string, string | undefined>>;
 
