@@ -1,6 +1,7 @@
 import { beforeAll, expect, test } from "bun:test";
 import { agentsOn } from "../fixtures/support/agents.ts";
 import { diary } from "../fixtures/support/diary.ts";
+import { writeFiles } from "../fixtures/support/files.ts";
 import { newProject, startNode } from "../fixtures/support/node.ts";
 import { until } from "../fixtures/support/wait.ts";
 
@@ -225,4 +226,19 @@ test("a wrong name or argument is refused, and no verb call reaches a method", a
   await expect(agents.call("app.Tally.add", "1", { by: "x" })).rejects.toThrow("by: expected Int");
   await expect(agents.call("app.Room.visit", "[{}]")).rejects.toThrow("floor");
   expect((await owner.run(["call", "app.Tally.add"])).stderr).toContain("ftl agent call");
+});
+
+test("after an edit while ftl dev is stopped, a renamed class is warned of and a renamed field is migrated", async () => {
+  await agents.call("app.Room.visit", "[{},2]");
+  await agents.call("app.Tally.add", "moved", { by: 4 });
+  await node.kill();
+  const migration = "static fieldMigrations = [(saved: { count: Int }) => ({ sum: saved.count, count: undefined })];";
+  const edited = files["app/tally.ts"]
+    .replace("class Room", "class Hall")
+    .replace("private count = 0;", `${migration} private sum = 0;`)
+    .replaceAll("this.count", "this.sum");
+  writeFiles(owner.cwd, { "app/tally.ts": edited });
+  const restarted = await startNode(owner);
+  await restarted.logged("of app.Room would be out of reach");
+  expect(await agentsOn(restarted).call("app.Tally.add", "moved")).toBe(5);
 });

@@ -185,6 +185,9 @@ export class Deployer {
     const pinned = (await Promise.all(replaced.map((digest) => artefacts.schemaOf(digest)))).filter(
       (schema) => schema !== undefined,
     );
+    // ftl dev starts with nothing running, and the code may have changed since it stored its work.
+    const unstarted = plan.before.deployments.filter(({ module }) => !before.some(({ name }) => name === module));
+    const stored = await Promise.all(unstarted.map(({ manifest }) => artefacts.schemaOf(manifest)));
     const misfits = await policyProblems(after, plan.policy, secretDefaults);
     // A kill brings no policy of its own, and must not have to wait for a deploy that does.
     const isKill = modules.length === 0 && request.policy === undefined;
@@ -195,7 +198,7 @@ export class Deployer {
       ),
       ...(isKill ? misfits : []),
       ...brokenRealmApi(before, after),
-      ...(await strandedWork(before, after)),
+      ...(await strandedWork([...before, ...stored.flatMap((schema) => schema?.module ?? [])], after)),
     ];
     const unmet = [...located.flatMap(({ problems }) => problems), ...(isKill ? [] : misfits)];
     const refusals = [...(tolerate ? [] : breakage), ...(tolerate === "anything" ? [] : unmet)];
