@@ -41,3 +41,28 @@ test("a query has 60 seconds to finish once the URL has changed", async () => {
   await time.pass(1);
   expect((await ended).code).toBe("CONNECTION_DESTROYED");
 });
+
+test.each([
+  ["renamed", "rename column shelf to place", "place"],
+  ["widened", "alter column shelf type varchar(20)", "shelf"],
+])("a query on every connection goes on after its column is %s", async (table, change, column) => {
+  const { db } = clientOf(`${url}?max=3`);
+  await db.unsafe(`create table ${table} as select 1 as id, 'a'::varchar(9) as shelf`);
+  const read = async (sql) => (await sql`select * from ${sql(table)} where id = ${1}`)[0];
+  const reserved = await db.reserve();
+  const readAll = () => Promise.all([reserved, ...Array(20).fill(db)].map(read));
+  await readAll();
+  await db.unsafe(`alter table ${table} ${change}`);
+  expect(await readAll()).toEqual(Array(21).fill({ id: 1, [column]: "a" }));
+});
+
+test("a transaction that meets a renamed column fails whole, and spares the other connections", async () => {
+  const { db } = clientOf(`${url}?max=2`);
+  await db.unsafe("create table counts as select 0 as n, 1 as old");
+  const count = () => db.begin((tx) => tx`update counts set n = n + 1 returning *`);
+  await Promise.all([count(), count()]);
+  await db`alter table counts rename column old to young`;
+  await expect(count()).rejects.toThrow("cached plan must not change result type");
+  await Promise.all([count(), count()]);
+  expect([...(await db`select * from counts`)]).toEqual([{ n: 4, young: 1 }]);
+});

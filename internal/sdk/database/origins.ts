@@ -1,8 +1,9 @@
 import { type ISql, PostgresError } from "postgres";
 import type { Host } from "../host.ts";
+import { renewStatement, type SentQuery } from "./stale-statement.ts";
 
 /** The client settles a query through these, which its types leave out. */
-interface Query {
+interface Query extends SentQuery {
   strings?: object;
   resolve?(rows?: { length: number; columns?: unknown[] | null }): void;
   reject?(error: unknown): void;
@@ -11,6 +12,7 @@ interface Query {
 /**
  * Makes the errors of a client's tagged queries, and those of its transactions, have as their `cause` the place where the
  * query is written. Their own stack is that of the socket's reader. A call is also told the place of its last query that found no rows.
+ * A query that a change of its table has outdated is sent once more.
  */
 export function withOrigins<Client extends ISql>(
   sql: Client,
@@ -30,7 +32,13 @@ export function withOrigins<Client extends ISql>(
         if (invocation && rows?.length === 0 && rows.columns?.length) invocation.emptyQuery = origin;
         resolve.call(query, rows);
       };
+      let repeated = false;
       query.reject = (error) => {
+        if (renewStatement(query, error) && !repeated) {
+          repeated = true;
+          // Not from inside the client's reader, which has yet to finish with the failed attempt.
+          return queueMicrotask(() => query.run?.());
+        }
         if (error instanceof PostgresError)
           Object.defineProperty(error, "cause", { value: origin, configurable: true });
         reject.call(query, error);
@@ -39,7 +47,10 @@ export function withOrigins<Client extends ISql>(
     },
     get(target, member) {
       const value: unknown = Reflect.get(target, member);
-      if (typeof value !== "function" || (member !== "begin" && member !== "savepoint")) return value;
+      if (typeof value !== "function") return value;
+      if (member === "reserve")
+        return async (...args: unknown[]): Promise<ISql> => withOrigins(await value(...args), host, origins);
+      if (member !== "begin" && member !== "savepoint") return value;
       const pass = (arg: unknown): unknown =>
         typeof arg === "function" ? (inner: ISql): unknown => arg(withOrigins(inner, host, origins)) : arg;
       return (...args: unknown[]): unknown => value(...args.map(pass));
