@@ -11,6 +11,7 @@ import { importName } from "../extract/stub-names.ts";
 import type { ModuleSource } from "../project/module-source.ts";
 import { BuildState, type BuildTarget } from "./build-state.ts";
 import type { Attempt } from "./cache.ts";
+import { cycleThrough, type Edge } from "./cycle.ts";
 import { writeEditorStub } from "./editor-types.ts";
 import type { ModuleApi, ModuleCompiler } from "./module-compiler.ts";
 import { type BuildResult, type GoodModule, inReadingOrder } from "./result.ts";
@@ -39,8 +40,8 @@ const firstBuildJitDelay = 10;
 interface Walk {
   options: BuildOptions;
   result: BuildResult;
-  /** The modules that are waiting for a dependency, outermost first. */
-  path: string[];
+  /** The imports that are waiting for their module, outermost first. */
+  path: Edge[];
   apis: Map<string, ModuleApi>;
   /** The good modules' schemas, with positions. */
   schemas: Module[];
@@ -109,9 +110,7 @@ export class Builder {
     if (apis.has(name) || result.failed.includes(name)) return;
     await this.#state.runCommands(source);
     const commandFailure = this.#state.commands.failureOf(name);
-    walk.path.push(name);
     const attempt = commandFailure ? undefined : await this.#attempt(source, walk);
-    walk.path.pop();
     result.diagnostics.push(...(commandFailure ? [commandFailure] : (attempt?.diagnostics ?? [])));
     if (!attempt?.built) {
       result.failed.push(name);
@@ -128,7 +127,7 @@ export class Builder {
   /** Nothing, if the module itself is as good as it was and only a dependency stands in its way. */
   async #attempt(source: ModuleSource, walk: Walk): Promise<Attempt | undefined> {
     const state = this.#state;
-    const settle = (dependencies: Dependency[]): Promise<string[]> => this.#settleAll(dependencies, walk);
+    const settle = (dependencies: Dependency[]): Promise<string[]> => this.#settleAll(source.name, dependencies, walk);
     const last = state.currentAttempt(source) ?? this.#repack(source, walk);
     if (last) {
       if (Bun.deepEquals(await settle(last.dependencies), last.against)) return last;
@@ -149,13 +148,15 @@ export class Builder {
     return attempt;
   }
 
-  async #settleAll(dependencies: Dependency[], walk: Walk): Promise<string[]> {
+  async #settleAll(from: string, dependencies: Dependency[], walk: Walk): Promise<string[]> {
     const outcomes: string[] = [];
     for (const dependency of dependencies) {
       const source = this.#state.layout.modules.get(dependency.module);
-      const problem = source ? cycleThrough(dependency, walk.path) : this.#outsider(dependency);
+      walk.path.push({ from, ...dependency });
+      const problem = source ? cycleThrough(walk.path) : this.#outsider(dependency);
       if (problem) walk.result.diagnostics.push(problem);
       else if (source) await this.#settle(source, walk);
+      walk.path.pop();
       outcomes.push(walk.apis.get(dependency.module)?.digest ?? "unavailable");
     }
     return outcomes;
@@ -218,13 +219,4 @@ export class Builder {
     );
     return this.#compiler;
   }
-}
-
-function cycleThrough({ module, pos }: Dependency, path: string[]): Diagnostic | undefined {
-  if (!path.includes(module)) return undefined;
-  const cycle = [...path.slice(path.indexOf(module)), module];
-  if (cycle.length === 2)
-    return { message: `${module} imports itself`, pos, hint: "import its own files by their paths" };
-  const hint = "move what they share into a module of its own, or let one of them subscribe to a topic of the other";
-  return { message: `the modules form a cycle: ${cycle.join(" -> ")}`, pos, hint };
 }

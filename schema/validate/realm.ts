@@ -33,7 +33,7 @@ function findCycles(modules: Module[]): Diagnostic[] {
         continue;
       }
       const cycle = [module, ...trail.slice(start)].map(({ name }) => name).join(" -> ");
-      const hint = `${user.name} uses ${name}; move what they share to another module, or join them with a topic`;
+      const hint = `${user.name} uses ${name}; move it to a new module, which may use both`;
       found.push(diagnostic(module, user.pos, `modules form a cycle: ${cycle}`, hint));
     }
     trail.pop();
