@@ -89,12 +89,28 @@ test("explains cycles, unknown modules, private verbs and imports of another mod
     "typo/t.ts": 'import { x } from "ftl/stokc";',
   });
   expect(errors).toEqual([
-    expect.stringContaining("b/b.ts:1:21: the modules form a cycle: a -> b -> a"),
+    expect.stringContaining(
+      "b/b.ts:1:21: the modules form a cycle: a -> b -> a\n  a/a.ts:1: a depends on b\n  b/b.ts:1: b depends on a\n  remove one",
+    ),
     expect.stringContaining(
       'direct/d.ts:1:24: direct imports a file of the module stock\n  import its exports from "ftl/stock"',
     ),
     expect.stringMatching(/^private\/p.ts:1:10: .*"ftl\/stock".* no exported member 'hidden'.*\n.*\/\/ftl:verb export/),
     "typo/t.ts:1:19: there is no module stokc\n  did you mean stock?",
+  ]);
+});
+
+test("says what to import for a topic whose constant has another name, and nothing more", async () => {
+  const { errors } = await build({
+    "loans/l.ts": 'import { topic } from "ftl";\n//ftl:export\nexport const late = topic<string>("overdue-loans");',
+    "mail/m.ts": `import { subscription } from "ftl";
+      import { late } from "ftl/loans";
+      subscription(late, "reminders");
+      //ftl:subscribe reminders
+      export function remind(_: string) {}`,
+  });
+  expect(errors).toEqual([
+    expect.stringMatching(/no exported member 'late'.*\n.*\n.*topic\(\).*: import overdueLoans$/),
   ]);
 });
 

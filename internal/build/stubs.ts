@@ -3,6 +3,7 @@ import { docComment } from "../../schema/doc-comment.ts";
 import type { Agent, Decl, Enum, Field, Module, Ref, Type } from "../../schema/model.ts";
 import { isIdentifier, quote } from "../../schema/names.ts";
 import { printLiteral } from "../../schema/text/print-type.ts";
+import { topicAliases } from "../../schema/topic-aliases.ts";
 import { paramsOf } from "../../schema/walk.ts";
 import { importName, localName } from "../extract/stub-names.ts";
 
@@ -22,6 +23,7 @@ export function stubOf(module: Module, realm?: string): string {
     'import type * as $ftl from "ftl";',
     ...imports.map(([name, namespace]) => `import type * as ${namespace} from ${quote(`ftl/${name}`)};`),
     ...decls,
+    ...[...topicAliases(module)].map(([alias, { name }]) => `export { ${localName(name)} as ${key(alias)} };`),
     "\nexport {};\n",
   ].join("\n");
 }

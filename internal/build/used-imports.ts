@@ -1,5 +1,6 @@
 import type { Decl, Module, Realm, Ref } from "../../schema/model.ts";
 import { normalizeSchema } from "../../schema/normalize.ts";
+import { topicAliases } from "../../schema/topic-aliases.ts";
 import { refsOf } from "../../schema/walk.ts";
 import type { ModuleSchema } from "../artefact/manifest.ts";
 import { importName, parseImportName } from "../extract/stub-names.ts";
@@ -15,8 +16,11 @@ export function usedImports(refs: Ref[], linked: string[], exportsOf: ExportsOf)
   const used = new Map(linked.map((name) => [name, new Set<Decl>()]));
   const take = (ref: Ref): void => {
     const owner = importName(ref);
-    for (const decl of exportsOf(owner)?.decls ?? []) {
-      if ((ref.name !== "*" && decl.name !== ref.name) || used.get(owner)?.has(decl)) continue;
+    const exports = exportsOf(owner);
+    if (!exports) return;
+    const name = topicAliases(exports).get(ref.name)?.name ?? ref.name;
+    for (const decl of exports.decls) {
+      if ((name !== "*" && decl.name !== name) || used.get(owner)?.has(decl)) continue;
       used.set(owner, (used.get(owner) ?? new Set()).add(decl));
       for (const named of refsOf(decl)) take({ ...named, realm: named.realm ?? ref.realm });
     }

@@ -13,9 +13,10 @@ import { extractTypes } from "./decls/types.ts";
 import { extractVerbs } from "./decls/verbs.ts";
 import { directiveComments } from "./directive-comments.ts";
 import { Directives } from "./directives.ts";
+import { importableTopics } from "./imported-topics.ts";
 import { importedValues } from "./imported-values.ts";
 import { positionIn, Scope } from "./scope.ts";
-import { typeErrors } from "./type-errors.ts";
+import { isMissingExport, typeErrors } from "./type-errors.ts";
 import { TypeMapper } from "./types/type-mapper.ts";
 import { addUsage } from "./usage.ts";
 
@@ -61,7 +62,7 @@ export function dependenciesOf(root: string, module: string, { links, files }: L
   );
 }
 
-/** There is an `extraction` unless the code cannot be read: it does not parse, or it lacks a module that it imports. */
+/** There is an `extraction` unless the code cannot be read: it does not parse, or it lacks something that it imports. */
 export function extract(
   root: string,
   input: ModuleInput,
@@ -75,7 +76,7 @@ export function extract(
   const unresolved = links.filter(({ direct, module }) => direct || input.stubOf(module) === undefined);
   const errors = [...program.getOptionsDiagnostics(), ...files.flatMap((file) => program.getSemanticDiagnostics(file))];
   const { diagnostics } = scope;
-  diagnostics.push(...typeErrors(root, errors, unresolved));
+  diagnostics.push(...typeErrors(root, errors, unresolved, (module) => importableTopics(scope, links, module)));
   for (const { module, file, literal } of links.filter(({ direct }) => direct)) {
     const hint = `import its exports from "ftl/${module}", or move shared code to a folder outside any module`;
     scope.report(
@@ -85,7 +86,7 @@ export function extract(
     );
   }
   const directives = new Directives(scope);
-  if (unresolved.length > 0) return { diagnostics };
+  if (unresolved.length > 0 || errors.some(isMissingExport)) return { diagnostics };
 
   const types = new TypeMapper(scope, directives);
   const verbs = extractVerbs(types);

@@ -1,6 +1,7 @@
 import { join } from "node:path";
 import { Codecs } from "../../schema/codec/codecs.ts";
 import { declsOf, type Module } from "../../schema/model.ts";
+import { topicAliases } from "../../schema/topic-aliases.ts";
 import { TypeIndex } from "../../schema/type-index.ts";
 import { bundleFile, filesFolder, type ModuleSchema, schemaFile } from "../artefact/manifest.ts";
 import { agentsApi } from "../sdk/agents/index.ts";
@@ -147,5 +148,6 @@ function stubsOf(module: Module, host: Host, targets: VerbTargets, realm?: strin
       stubs[decl.name] = Object.freeze(Object.fromEntries(decl.variants.map(({ name, value }) => [name, value])));
     }
   }
+  for (const [alias, { name }] of topicAliases(module)) stubs[alias] = stubs[name];
   return stubs;
 }
