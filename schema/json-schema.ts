@@ -1,7 +1,7 @@
 import { wireName } from "./http/operation.ts";
 import { isRequired } from "./http/values.ts";
 import type { Data, Enum, Field, Type } from "./model.ts";
-import { NamedTypes, variantsOf } from "./named-types.ts";
+import { NamedTypes, namedNumbers, variantsOf } from "./named-types.ts";
 import type { TypeIndex } from "./type-index.ts";
 
 export type JsonSchema = Record<string, unknown>;
@@ -96,7 +96,10 @@ export class JsonSchemas {
 
   #define(decl: Data | Enum): JsonSchema {
     if (decl.kind === "data") return this.object(decl.fields, { strict: decl.strict === true });
-    if (decl.style === "value") return valuesOf(decl.variants.map(({ value }) => value));
+    if (decl.style === "value") {
+      const names = this.#openapi && namedNumbers(decl)?.map(({ name }) => name);
+      return { ...valuesOf(decl.variants.map(({ value }) => value)), ...(names && { "x-enum-varnames": names }) };
+    }
     return { oneOf: variantsOf(decl).map(({ tag, fields, doc }) => documented(this.object(fields, { tag }), doc)) };
   }
 }

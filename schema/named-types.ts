@@ -1,4 +1,4 @@
-import type { Data, Enum, Field, TaggedEnum, Type, TypeEnum } from "./model.ts";
+import type { Data, Enum, Field, TaggedEnum, Type, TypeEnum, ValueEnum } from "./model.ts";
 import { printType, scalarNames } from "./text/print-type.ts";
 import type { TypeIndex } from "./type-index.ts";
 
@@ -55,6 +55,13 @@ export function variantsOf(
   return union.style === "tagged"
     ? union.variants.map(({ value, fields, doc }) => ({ tag: [union.tag, value], fields, doc }))
     : union.variants.map(({ name, type, doc }) => ({ tag: ["name", name], fields: [{ name: "value", type }], doc }));
+}
+
+/** The variants of an enum whose values do not tell their names, as those of `enum Tier { Child, Adult }` do not. */
+export function namedNumbers(decl: Data | Enum): ValueEnum["variants"] | undefined {
+  if (decl.kind !== "enum" || decl.style !== "value") return undefined;
+  const isNamed = decl.variants.some(({ name, value }) => typeof value === "number" && !/^(Value|Minus)\d/.test(name));
+  return isNamed ? decl.variants : undefined;
 }
 
 function wordsOf(type: Type): string[][] {

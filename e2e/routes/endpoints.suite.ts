@@ -58,6 +58,31 @@ describe("binding", () => {
     ]);
   });
 
+  test("fills a verb's binary field from a raw body, a form's file or JSON", async () => {
+    const put = (body, type) => answer("PUT", "/covers/1", body, { "content-type": type });
+    const putFile = async (name, type) => {
+      const body = new FormData();
+      body.set("image", new File([new Uint8Array([0, 255])], name, { type }));
+      const response = await node.fetch("/covers/1", { method: "PUT", body });
+      return [response.status, await response.json()];
+    };
+    const json = JSON.stringify({ image: { bytes: "AP8=", mimeType: "image/png" } });
+    const labels = ["application/json", "text/plain", "application/x-www-form-urlencoded", "image/png"];
+    const sent = [put(new Uint8Array([0, 255]), "image/png"), putFile("a.png", "image/png")];
+    for (const result of await Promise.all([...sent, ...labels.map((type) => put(json, type))]))
+      expect(result).toEqual([200, "Adult,image/png,0,255"]);
+    expect(await put("{a", "text/rtf")).toEqual([200, "Adult,text/rtf,123,97"]);
+    expect([
+      await put("GIF", "image/gif"),
+      await putFile("a.gif", "image/gif"),
+      await put("{}", "text/plain"),
+    ]).toMatchObject([
+      [415, { message: "header.Content-Type: expected image/png or text/rtf, got image/gif" }],
+      [400, { message: "body.image: expected image/png or text/rtf, got image/gif" }],
+      [400, { message: expect.stringContaining("body.image: expected") }],
+    ]);
+  });
+
   test("serves a custom method", async () => {
     expect((await send("PURGE", "/note-book/a/1")).status).toBe(204);
   });

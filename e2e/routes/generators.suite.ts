@@ -31,7 +31,11 @@ describe("OpenAPI", () => {
   });
 
   test("says where each value travels, what comes back, and who may ask", async () => {
-    const { paths } = await documentAt(node);
+    const { paths, components } = await documentAt(node);
+    expect(components.schemas["site.Tier"]["x-enum-varnames"]).toEqual(["Child", "Adult", "Staff"]);
+    expect(Object.keys(paths["/covers/{tier}"].put.requestBody.content).join()).toBe(
+      "application/json,image/png,text/rtf",
+    );
     const { parameters, requestBody } = paths["/note-book/{owner}/{page}/echo/{rest}"].post;
     expect(
       parameters.map((parameter) => `${parameter.in} ${parameter.name}${parameter.required ? "" : "?"}`).join(),
@@ -146,6 +150,7 @@ describe("our client", () => {
   test("handles raw bodies, and verbs that set their own response", async () => {
     const image = { bytes: new Uint8Array([1, 2]), mimeType: "image/png" };
     expect(await api.site.mirror(image)).toEqual(image);
+    expect(await api.site.cover({ tier: made.SiteTier.Staff, image })).toBe("Staff,image/png,1,2");
     const input = { path: { key: 5 }, body: new Date(1) };
     expect(await api.site.shift(input)).toMatchObject({ status: 201, body: new Date(6) });
     await expect(api.site.shift({ ...input, query: { refuse: "yes" } })).rejects.toMatchObject({

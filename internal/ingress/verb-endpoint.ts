@@ -1,6 +1,8 @@
 import { builtinArgs } from "../../schema/builtin.ts";
 import { plainContent } from "../../schema/http/content.ts";
+import { operationOf } from "../../schema/http/operation.ts";
 import type { VerbRoute } from "../../schema/http/routes.ts";
+import { mayHoldFields } from "../../schema/http/upload.ts";
 import type { HttpParts } from "../router/call.ts";
 import { admittedType } from "./body-budget.ts";
 import { type Exchange, envelopeOf, type Serve } from "./exchange.ts";
@@ -11,10 +13,9 @@ import type { Serving } from "./serving.ts";
 export const idleTimeoutSeconds = 120;
 
 /** Passes the body on as bytes. The runner does the binding. */
-export function serveVerb(
-  { module, verb, method: routeMethod }: VerbRoute,
-  { index, invoke, bodies, hold, log }: Serving,
-): Serve {
+export function serveVerb(route: VerbRoute, { index, invoke, bodies, hold, log }: Serving): Serve {
+  const { module, verb, method: routeMethod } = route;
+  const { upload } = operationOf(route, index);
   const ref = { module, name: verb.name };
   const [rawBody] = builtinArgs(index.unalias(verb.request), "HttpRequest") ?? [];
   const content = plainContent(rawBody ?? verb.request, index);
@@ -23,6 +24,8 @@ export function serveVerb(
 
   const typeOf = (request: Request, body: Uint8Array): string | undefined => {
     if (content.as === "binary") return admittedType(request, body, content, index);
+    if (upload && !mayHoldFields(body, request.headers.get("content-type"), upload, index))
+      return admittedType(request, body, upload, index);
     const type = body.length > 0 ? request.headers.get("content-type") : null;
     return type === null || type === "application/json" ? undefined : type;
   };

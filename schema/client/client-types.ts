@@ -3,7 +3,7 @@ import { docComment } from "../doc-comment.ts";
 import { wireName } from "../http/operation.ts";
 import { isRequired } from "../http/values.ts";
 import type { Data, Enum, Field, Type } from "../model.ts";
-import { NamedTypes, variantsOf } from "../named-types.ts";
+import { NamedTypes, namedNumbers, variantsOf } from "../named-types.ts";
 import { isIdentifier, quote } from "../names.ts";
 import { printType } from "../text/print-type.ts";
 import type { TypeIndex } from "../type-index.ts";
@@ -16,21 +16,34 @@ const scalars = { string: "string", bool: "boolean", float: "number", time: "Dat
 /** Writes a client's TypeScript types, and the shapes by which its runtime turns JSON into them. */
 export class ClientTypes {
   readonly #index: TypeIndex;
-  readonly #named: NamedTypes<{ type: string; isObject: boolean; doc: string | undefined }>;
+  readonly #named: NamedTypes<{
+    type: string;
+    isObject: boolean;
+    doc: string | undefined;
+    members: string[] | undefined;
+  }>;
   readonly #shapes = new Map<string, string>();
 
   constructor(index: TypeIndex) {
     this.#index = index;
     this.#named = new NamedTypes(index, {
       spell: (words) => words.flat().map(clientTypeNamePart).join("").replace(/^\d/, "_$&"),
-      define: (decl) => ({ type: this.#define(decl), isObject: decl.kind === "data", doc: decl.doc }),
+      define: (decl) => ({
+        type: this.#define(decl),
+        isObject: decl.kind === "data",
+        doc: decl.doc,
+        members: namedNumbers(decl)?.map(
+          ({ name, value, doc }) => `${docComment(doc)}${propertyKey(name)}: ${JSON.stringify(value)},`,
+        ),
+      }),
       reserved: runtimeNames,
     });
   }
 
   declarations(): string[] {
-    const types = this.#named.all().map(([name, { type, isObject, doc }]) => {
-      return `${docComment(doc)}export ${isObject ? `interface ${name} ${type}` : `type ${name} = ${type};`}`;
+    const types = this.#named.all().map(([name, { type, isObject, doc, members }]) => {
+      const names = members ? `\nexport const ${name} = ${block(members)} as const;` : "";
+      return `${docComment(doc)}export ${isObject ? `interface ${name} ${type}` : `type ${name} = ${type};`}${names}`;
     });
     const shapes = [...this.#shapes]
       .filter(([, shape]) => shape !== plain)

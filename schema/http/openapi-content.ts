@@ -2,7 +2,7 @@ import { httpStatus } from "../errors.ts";
 import type { JsonSchema, JsonSchemas } from "../json-schema.ts";
 import type { TypeIndex } from "../type-index.ts";
 import type { Content, Reply } from "./content.ts";
-import type { Operation, RequestBody } from "./operation.ts";
+import type { Operation } from "./operation.ts";
 import { isRequired } from "./values.ts";
 
 type MediaTypes = Record<string, { schema: JsonSchema }>;
@@ -17,16 +17,17 @@ export const failureSchema: JsonSchema = {
 };
 const failureRef = { $ref: `#/components/schemas/${failureName}` };
 
-export function bodyOf(body: RequestBody, schemas: JsonSchemas, index: TypeIndex): object | undefined {
+export function bodyOf({ body, upload }: Operation, schemas: JsonSchemas, index: TypeIndex): object | undefined {
+  const raw = upload && mediaTypesOf(upload, schemas);
   if (body.as === "fields") {
     const required = body.fields.some(({ type }) => isRequired(type, index));
-    return { required, content: json(schemas.object(body.fields)) };
+    return { required, content: unite(json(schemas.object(body.fields)), raw) };
   }
   const content = mediaTypesOf(body, schemas);
-  return content && { required: isRequired(body.type, index), content };
+  return content && { required: isRequired(body.type, index), content: unite(content, raw) };
 }
 
-export function responsesOf({ route, body, reply }: Operation, schemas: JsonSchemas): Responses {
+export function responsesOf({ route, body, upload, reply }: Operation, schemas: JsonSchemas): Responses {
   const responses: Responses = {};
   const add = (status: number | "default", description: string, content?: MediaTypes): void => {
     const other = responses[status];
@@ -55,7 +56,9 @@ export function responsesOf({ route, body, reply }: Operation, schemas: JsonSche
   };
   addReply(reply);
   if (route.auth) add(401, "The token or the session is missing or not valid", json(failureRef));
-  if (body.as === "binary" && body.mimeTypes.length > 0) add(415, "The body has another media type", json(failureRef));
+  const binary = upload ?? body;
+  if (binary.as === "binary" && binary.mimeTypes.length > 0)
+    add(415, "The body has another media type", json(failureRef));
   if (route.kind === "verb" && route.verb.failure)
     add("default", "The module's own error", json(schemas.of(route.verb.failure)));
   add("default", "The request failed", json(failureRef));

@@ -29,7 +29,7 @@ export function openApiDocument(domain: HttpDomain, { realm, modules, index, pol
         tags: [route.module],
         description: route.doc,
         parameters: parametersOf(operation, names, schemas, index),
-        requestBody: bodyOf(operation.body, schemas, index),
+        requestBody: bodyOf(operation, schemas, index),
         responses: responsesOf(operation, schemas),
         security: route.auth ? Object.keys(security).map((name) => ({ [name]: [] })) : undefined,
       };

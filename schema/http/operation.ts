@@ -4,6 +4,7 @@ import type { TypeIndex } from "../type-index.ts";
 import { bindEndpoint, type Parameter, variablesOf } from "./agent-binding.ts";
 import { type Content, plainContent, queryMethods, type Reply, rawContent, replyOf } from "./content.ts";
 import type { AgentRoute, HttpRoute, VerbRoute } from "./routes.ts";
+import { type Upload, uploadOf } from "./upload.ts";
 import { clientRequest, isScalarOrList, presentShape } from "./values.ts";
 
 /** A body that is one value, or a JSON object of what the parameters leave over. */
@@ -22,6 +23,8 @@ export interface Operation {
   /** The query's fields that only `?@json=` can carry. */
   nestedQuery: Field[];
   body: RequestBody;
+  /** The field of a verb's `body` that may also be sent by itself. */
+  upload?: Upload | undefined;
   reply: Reply;
 }
 
@@ -70,7 +73,8 @@ function verbOperation(route: VerbRoute, index: TypeIndex): Operation {
     return { ...common, ...splitQueryFields(parameters, leftOver, index), body: noBody };
   }
   const rest: RequestBody = leftOver.length === 0 ? noBody : { as: "fields", fields: leftOver };
-  return { ...common, parameters, nestedQuery: [], body: parameters.length === 0 ? content : rest };
+  const upload = uploadOf(leftOver, index);
+  return { ...common, parameters, nestedQuery: [], body: parameters.length === 0 ? content : rest, upload };
 }
 
 function pathParameters({ path }: VerbRoute, type: Type, index: TypeIndex): Parameter[] {

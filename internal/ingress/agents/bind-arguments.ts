@@ -7,7 +7,7 @@ import type { AgentRoute } from "../../../schema/http/routes.ts";
 import { callerParams } from "../../../schema/http/tools.ts";
 import { isRequired } from "../../../schema/http/values.ts";
 import { messageOf } from "../../base/failure.ts";
-import { collect, type TextValues, valuesReader } from "../../runner/http/text-values.ts";
+import { collect, type TextValue, type TextValues, valuesReader } from "../../runner/http/text-values.ts";
 import { utf8 } from "../../runner/utf8.ts";
 import type { AgentRequest } from "../agent-gateway.ts";
 import { admittedType } from "../body-budget.ts";
@@ -55,7 +55,7 @@ function parameterReader(
   const isList = inner.kind === "array";
   const codec = codecs.for(field.type, { http: true });
   const read = valuesReader(field.type, codecs.index);
-  const textsOf = ({ params, request }: Exchange, query: TextValues | undefined): (string | Uint8Array)[] => {
+  const textsOf = ({ params, request }: Exchange, query: TextValues | undefined): TextValue[] => {
     if (place === "query") return query?.get(name) ?? [];
     const text = place === "path" ? params?.[name] : request.headers.get(name);
     if (text === undefined || text === null) return [];

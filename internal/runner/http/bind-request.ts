@@ -1,9 +1,11 @@
 import { builtinArgs } from "../../../schema/builtin.ts";
 import type { Codec, Codecs } from "../../../schema/codec/codecs.ts";
 import { mediaTypeOf, plainContent, queryMethods, rawContent } from "../../../schema/http/content.ts";
+import { uploadOf } from "../../../schema/http/upload.ts";
 import type { Type, Verb } from "../../../schema/model.ts";
 import type { HttpParts } from "../../router/call.ts";
 import { utf8 } from "../utf8.ts";
+import { bindUpload } from "./bind-upload.ts";
 import { andThen, bodyReader, queryReader } from "./read-parts.ts";
 import { collect, objectReader, scalarReader, spellings } from "./text-values.ts";
 
@@ -76,7 +78,8 @@ function plainBinder(type: Type, codecs: Codecs, codec: Codec): Binder {
   if (plainContent(type, codecs.index).as !== "json") return bodyBinder(type, codecs, codec);
   const readQuery = queryReader(type, codecs);
   const readBody = bodyReader(type, codecs, codec);
-  const fields = (shape.kind === "data" ? shape.fields : []).map((field) => ({
+  const declared = shape.kind === "data" ? shape.fields : [];
+  const fields = declared.map((field) => ({
     names: spellings(field),
     read: scalarReader(field.type, codecs.index),
     codec: codecs.for(field.type, { http: true }),
@@ -98,8 +101,25 @@ function plainBinder(type: Type, codecs: Codecs, codec: Codec): Binder {
     }
     return codec.decode(object, source);
   };
-  return (bytes, parts) =>
+  const bindFields: Binder = (bytes, parts) =>
     queryMethods.includes(parts.method)
       ? decode(readQuery(parts.query), parts.params, "query")
       : andThen(readBody(bytes, parts), (json) => decode(json, parts.params, "body"));
+  if (!declared.some((field) => uploadOf([field], codecs.index))) return bindFields;
+
+  return (body, parts) => {
+    const { method, params = {}, contentType } = parts;
+    const leftOver = declared.filter((field) => !spellings(field).some((name) => Object.hasOwn(params, name)));
+    const upload = queryMethods.includes(method) ? undefined : uploadOf(leftOver, codecs.index);
+    if (!upload) return bindFields(body, parts);
+    const { name } = upload.field;
+    return bindUpload({ body, contentType }, upload, codecs.index, {
+      asFields: () => bindFields(body, parts),
+      asFile(mimeType) {
+        // The bytes go round the codec, which would want them in base64. They are a view into a batch, so they are copied.
+        const request = decode({ [name]: { bytes: "", mimeType } }, params, "body") as object;
+        return { ...request, [name]: { bytes: new Uint8Array(body), mimeType } };
+      },
+    });
+  };
 }

@@ -1,9 +1,10 @@
 import type { Codec, Codecs } from "../../../schema/codec/codecs.ts";
 import { FtlError } from "../../../schema/errors.ts";
+import { mediaTypeOf } from "../../../schema/http/content.ts";
 import type { Type } from "../../../schema/model.ts";
 import type { HttpParts } from "../../router/call.ts";
 import { utf8 } from "../utf8.ts";
-import { collect, objectReader, type TextValues } from "./text-values.ts";
+import { collect, objectReader, type TextValue, type TextValues } from "./text-values.ts";
 
 // These turn a query or a body into JSON. The caller's codec then checks it.
 
@@ -42,9 +43,11 @@ async function multipartValues(body: Uint8Array, contentType: string): Promise<T
     throw new FtlError("invalid_argument", "body: not a valid multipart form");
   });
   const pairs = [...form].map(
-    async ([name, value]: [string, string | Blob]): Promise<[string, string | Uint8Array]> => [
+    async ([name, value]: [string, string | Blob]): Promise<[string, TextValue]> => [
       name,
-      typeof value === "string" ? value : await value.bytes(),
+      typeof value === "string"
+        ? value
+        : { field: name, bytes: await value.bytes(), mimeType: mediaTypeOf(value.type) },
     ],
   );
   return collect(await Promise.all(pairs));

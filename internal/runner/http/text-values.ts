@@ -1,11 +1,15 @@
 import type { Codecs } from "../../../schema/codec/codecs.ts";
+import { FtlError } from "../../../schema/errors.ts";
+import { allowsMediaType, plainContent } from "../../../schema/http/content.ts";
 import type { Field, Type } from "../../../schema/model.ts";
 import type { TypeIndex } from "../../../schema/type-index.ts";
 
-/** Values by name, from a path, a query or a form. Only a form can hold a file. */
-export type TextValues = Map<string, (string | Uint8Array)[]>;
+export type TextValue = string | { field: string; bytes: Uint8Array; mimeType: string };
 
-export function collect(pairs: Iterable<[string, string | Uint8Array]>): TextValues {
+/** Values by name, from a path, a query or a form. Only a form can hold a file. */
+export type TextValues = Map<string, TextValue[]>;
+
+export function collect(pairs: Iterable<[string, TextValue]>): TextValues {
   const values: TextValues = new Map();
   for (const [name, value] of pairs) {
     const list = values.get(name);
@@ -37,13 +41,28 @@ const textReaders: Record<string, (text: string) => unknown> = {
 };
 
 /** Reads the values of one name: all for a list, and otherwise the only one. */
-export function valuesReader(type: Type, index: TypeIndex): (values: (string | Uint8Array)[]) => unknown {
+export function valuesReader(type: Type, index: TypeIndex): (values: TextValue[]) => unknown {
   const shape = index.resolve(index.unwrapOptional(type).type);
-  const readText = scalarReader(shape.kind === "array" ? shape.element : type, index);
-  const read = (value: string | Uint8Array): unknown =>
-    typeof value === "string" ? readText(value) : value.toBase64();
+  const each = shape.kind === "array" ? shape.element : type;
+  const [readText, readFile] = [scalarReader(each, index), fileReader(each, index)];
+  const read = (value: TextValue): unknown => (typeof value === "string" ? readText(value) : readFile(value));
   if (shape.kind === "array") return (values) => values.map(read);
   return (values) => (values.length === 1 ? read(values[0] as string) : values.map(read));
+}
+
+function fileReader(type: Type, index: TypeIndex): (file: Exclude<TextValue, string>) => unknown {
+  const content = plainContent(type, index);
+  if (content.as !== "binary") return ({ bytes }) => bytes.toBase64();
+  const { nothing } = index.unwrapOptional(type);
+  return ({ field, bytes, mimeType }) => {
+    // A form sends an empty file for an input that was left blank.
+    if (nothing && bytes.length === 0) return undefined;
+    if (allowsMediaType(content.mimeTypes, mimeType)) return { bytes: bytes.toBase64(), mimeType };
+    throw new FtlError(
+      "invalid_argument",
+      `body.${field}: expected ${content.mimeTypes.join(" or ")}, got ${mimeType}`,
+    );
+  };
 }
 
 /** Builds the JSON object for data or a map. With `keepUnknown`, strict data sees the names that it lacks. */
