@@ -72,7 +72,8 @@ describe("in a project with some failing tests", () => {
   test("each ability works, on the profile default, and leaves no data or temporary file", async () => {
     const TMPDIR = tempDir();
     const result = await expectToPass(owner, ["passing"], { env: { TMPDIR } });
-    expect(result).toMatchObject({ ok: true, passed: 16, failed: 0 });
+    expect(result).toMatchObject({ ok: true, passed: 17, failed: 0 });
+    expect(result.stderr.match(/\S+ is not run.*/g)).toEqual(["checks/old.spec.ts is not run: name it old.test.ts"]);
     expect([existsSync(join(owner.cwd, ".ftl/data")), readdirSync(TMPDIR)]).toEqual([false, []]);
   });
 
@@ -129,6 +130,6 @@ describe("in a project with some failing tests", () => {
     writeFiles(owner.cwd, { "shop/wrong.ts": 'export const count: number = "one";' });
     const { stderr, code } = await owner.run(["test"]);
     expect(code).toBe(1);
-    expect(stderr).toMatch(/^shop\/wrong.ts:1:14: .*\nerror: 1 error; not built: shop\n$/);
+    expect(stderr).toMatch(/^warning: .*\nshop\/wrong.ts:1:14: .*\nerror: 1 error; not built: shop\n$/);
   });
 });

@@ -43,7 +43,7 @@ export default command({
       throw new Failure(`tests cannot use the remote profile ${name}`, "choose a local one with --profile");
 
     const sources = await project.modules(args.presets);
-    const files = findTests(project.root, sources, args.filter);
+    const files = findTests(project.root, sources, args.filter, (message) => out.warn(message));
     const { modules: built } = await buildProject({ args, out, project: async () => project });
     const { ok, junit } = await runTests({
       project,

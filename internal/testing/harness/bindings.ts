@@ -1,10 +1,11 @@
 import { AsyncLocalStorage } from "node:async_hooks";
 import { messageOf } from "../../base/failure.ts";
-import type { Handler } from "../../runner/handler.ts";
+import type { Handler, Wire } from "../../runner/handler.ts";
 import type { RunningCall } from "../../runner/invocation.ts";
 import { millisecondsOf } from "../../sdk/durable/request.ts";
 import type { NodeReply } from "../../sdk/host.ts";
 import type { SettingKind } from "../../settings/setting-key.ts";
+import { writeFaked } from "./faked-response.ts";
 import type { InProcessRunner } from "./in-process-runner.ts";
 import type { Session } from "./session.ts";
 import { userFrames, withFrames } from "./stacks.ts";
@@ -83,7 +84,12 @@ export class Bindings {
         throw error;
       }
     };
-    return { ...handler, run };
+    const blaming = <Parts>(wire: Wire<Parts>): Wire<Parts> => ({
+      ...wire,
+      write: (response) =>
+        this.#session()?.fakes.has(key) ? writeFaked(key, () => wire.write(response)) : wire.write(response),
+    });
+    return { ...handler, run, json: () => blaming(handler.json()), http: () => blaming(handler.http()) };
   }
 
   #ask(mayWait: boolean, send: () => Promise<NodeReply>): Promise<NodeReply> {

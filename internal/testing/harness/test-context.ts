@@ -62,6 +62,10 @@ export function testContext({ modules, session, node, origin }: Parts): TestCont
     setSecret: (setting, value) => setSetting(modules, session, { kind: "secret", setting, value }),
 
     fake<Request>(verb: unknown, standIn: (request: Request) => unknown) {
+      if (typeof verb === "function" && "trigger" in verb && "schedule" in verb)
+        throw new Error(
+          "an agent's method cannot be faked: agents run for real in tests, so call its methods to set it up, or fake the verbs that it calls",
+        );
       const requests: Request[] = [];
       const run = (request: Request): unknown => {
         requests.push(request);
