@@ -15,8 +15,8 @@ const sourceOf = (files) => ({
   })),
 });
 
-async function run(url, files) {
-  const target = { key: "shop.main", url, local: false };
+async function run(url, files, other = {}) {
+  const target = { key: "shop.main", url, local: false, ...other };
   const sql = await connectTo(target);
   afterTest(() => sql.end());
   const ran = [];
@@ -43,6 +43,14 @@ test("each migration runs once when several processes try together", async () =>
 
   await query(url, "update ftl_db_migrations set version = 2");
   await expect(run(url, files)).rejects.toThrow("the database shop.main was migrated by a newer release of ftl");
+});
+
+test("a local database keeps its history under a new name, where a server's holds one for each module", async () => {
+  const url = await freshDatabase();
+  const files = { ...first, "2_b.sql": "select 1" };
+  await run(url, first);
+  for (const ran of [["2_b.sql"], []]) expect(await run(url, files, { key: "store.main", local: true })).toEqual(ran);
+  expect(await run(url, { "1_own.sql": "select 1" }, { key: "mail.main" })).toEqual(["1_own.sql"]);
 });
 
 test("a failed migration is named with its line, leaves nothing behind, and can be mended", async () => {

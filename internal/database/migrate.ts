@@ -54,9 +54,11 @@ export async function standingOf(
   source: DatabaseSource,
   target: Target,
 ): Promise<{ pending: Migration[]; unknown: Applied[] }> {
+  // Modules may share a server's database. A local one has one owner, whose name may have changed.
   const applied = (await hasHistory(sql))
     ? await sql<(Applied & { version: number })[]>`
-      select number::float8, name, checksum, version from ${sql(historyTable)} where database = ${target.key} order by 1`
+      select distinct on (1) number::float8, name, checksum, version from ${sql(historyTable)}
+      where database = ${target.key} or ${target.local} order by 1, database = ${target.key} desc`
     : [];
   if (applied.some(({ version }) => version > historyVersion))
     throw new Failure(`the database ${target.key} was migrated by a newer release of ftl`, "upgrade ftl");
