@@ -25,7 +25,7 @@ export function withoutCredentials(envelope: Envelope | undefined): Envelope | u
 export function headerProblem(name: string, value: string): string | undefined {
   if (!/^[\w!#$%&'*+.^`|~-]+$/.test(name)) return `${JSON.stringify(name)} is not a header name`;
   if (/[^\t -~\x80-\xff]/.test(value))
-    return `the value of ${name} has a line break or another character that a header cannot hold`;
+    return `the value of ${name} has a line break or another character that a header cannot hold; percent-encode it`;
   return value.length > 8192 ? `the value of ${name} is longer than 8192 characters` : undefined;
 }
 

@@ -122,7 +122,17 @@ describe("reading", () => {
     expect(codec.parse("{}", "")).toStrictEqual({ nulled: null });
     const nulls = { nulled: null, either: null, anything: null };
     expect(codec.decode({ plain: null, ...nulls }, "")).toStrictEqual(nulls);
-    expect(codec.stringify({}, "")).toBe('{"plain":null,"nulled":null,"either":null,"anything":null}');
+  });
+
+  test("writes nothing as null, but keeps a field that admits both absent until it leaves by HTTP or is a key", () => {
+    const written = (value, options) => codecOf("m.Optionals", options).stringify(value, "");
+    const nulls = '{"plain":null,"nulled":null,"either":null,"anything":null}';
+    expect(written({})).toBe(nulls.replace('"either":null,', ""));
+    expect([written({ either: null }), written({}, { http: true }), written({}, { key: true })]).toEqual([
+      nulls,
+      nulls,
+      nulls,
+    ]);
   });
 
   test("keeps bigints to the fields that ask for them", () => {

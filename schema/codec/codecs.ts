@@ -22,8 +22,10 @@ export interface Codec {
 export interface CodecOptions {
   /** Refuses unknown fields everywhere, not only in strict data. */
   strict?: boolean;
-  /** Writes a field under its alias. */
+  /** Writes a field under its alias, and every absent one as `null`. */
   http?: boolean;
+  /** For an agent's key, which is stored: writes every absent field as `null`. */
+  key?: boolean;
 }
 
 export class Codecs {
@@ -37,15 +39,15 @@ export class Codecs {
     this.#verbRefs = options.verbRefs;
   }
 
-  for(type: Type, { strict = false, http = false }: CodecOptions = {}): Codec {
-    const variant = (strict ? 1 : 0) + (http ? 2 : 0);
+  for(type: Type, { strict = false, http = false, key = false }: CodecOptions = {}): Codec {
+    const variant = (strict ? 1 : 0) + (http ? 2 : 0) + (key ? 4 : 0);
     const variants = this.#byIdentity.get(type) ?? [];
     let codec = variants[variant];
     if (codec) return codec;
 
-    const key = `${variant}${printType(type)}`;
-    codec = this.#byText.get(key) ?? lazyCodec(type, this.index, { strict, http, verbRefs: this.#verbRefs });
-    this.#byText.set(key, codec);
+    const text = `${variant}${printType(type)}`;
+    codec = this.#byText.get(text) ?? lazyCodec(type, this.index, { strict, http, key, verbRefs: this.#verbRefs });
+    this.#byText.set(text, codec);
     variants[variant] = codec;
     this.#byIdentity.set(type, variants);
     return codec;

@@ -10,6 +10,7 @@ export interface CompileOptions {
   direction: "read" | "write";
   strict: boolean;
   http: boolean;
+  key: boolean;
   verbRefs: VerbRefHooks | undefined;
 }
 
@@ -156,7 +157,7 @@ class Compiler {
 
   /** Statements that return the copy of the object `v`, starting with the variable `tag` if it has one. */
   #fields(fields: Field[], strict: boolean, tag?: string): string {
-    const { http } = this.options;
+    const { http, key } = this.options;
     const steps: string[] = [];
     const conversions: string[] = [];
     const entries = tag === undefined ? [] : [`${propertyKey(tag)}: tag`];
@@ -172,7 +173,10 @@ class Compiler {
         const step = steps.push(other) - 1;
         conversions.push(`if (${x} === undefined && (${x} = ${property(other)}) !== undefined) at = ${step};`);
       }
-      conversions.push(`${x} = ${this.#expression(field.type, x)};`);
+      // For such a field, as in a patch, absence says "leave it" and null says "clear it".
+      const staysAbsent =
+        !this.#reading && !http && !key && this.index.unwrapOptional(field.type).nothing === "nullish";
+      conversions.push(`${staysAbsent ? `if (${x} !== undefined) ` : ""}${x} = ${this.#expression(field.type, x)};`);
 
       // An absent field gets no key, so that spreading the value over defaults keeps the default.
       const mayBeAbsent = this.#reading && this.#mayBeUndefined(field.type);

@@ -10,6 +10,7 @@ import type { TypeIndex } from "../../../schema/type-index.ts";
 import { messageOf } from "../../base/failure.ts";
 import type { Outcome } from "../../router/call.ts";
 import { utf8 } from "../../runner/utf8.ts";
+import { writeIdentity } from "../../sdk/agents/arguments.ts";
 import { idempotencyKeyOf } from "../agents/idempotency.ts";
 import { type Exchange, envelopeOf } from "../exchange.ts";
 import { publicError, thrownError } from "../responses.ts";
@@ -104,7 +105,11 @@ function agentCaller(
       agents.call({
         agent: { module, name: agent.name },
         method: member.name,
-        identity: `[${agent.params.map(({ name, type }) => codecs.for(type).stringify(values[name], name))}]`,
+        identity: writeIdentity(
+          codecs,
+          agent.params,
+          agent.params.map(({ name }) => values[name]),
+        ),
         args: args.stringify(values, "arguments"),
         requestId: exchange.requestId,
         envelope: envelopeOf(exchange, agent.requestHeaders, true),

@@ -1,6 +1,6 @@
 import { builtinArgs } from "../../../schema/builtin.ts";
 import { CodecError } from "../../../schema/codec/codec-error.ts";
-import type { Codecs } from "../../../schema/codec/codecs.ts";
+import type { CodecOptions, Codecs } from "../../../schema/codec/codecs.ts";
 import { FtlError } from "../../../schema/errors.ts";
 import type { Field, Type } from "../../../schema/model.ts";
 import type { Principal } from "../api/context.ts";
@@ -10,7 +10,7 @@ const exact: Type = { kind: "int", as: "bigint" };
 
 /** The JSON array of a constructor's arguments. */
 export function writeIdentity(codecs: Codecs, params: Field[], values: unknown[]): string {
-  return `[${params.map((param, i) => write(codecs, param, values[i]) ?? "null").join(",")}]`;
+  return `[${params.map((param, i) => write(codecs, param, values[i], { key: true }) ?? "null").join(",")}]`;
 }
 
 export function readIdentity(codecs: Codecs, params: Field[], json: string): unknown[] {
@@ -64,8 +64,8 @@ export function principalArgument(codecs: Codecs, { type }: Field, principal: Pr
   return nothing === "null" ? null : undefined;
 }
 
-function write(codecs: Codecs, { name, type }: Field, value: unknown): string | undefined {
-  const json = codecs.for(type).stringify(value, name);
+function write(codecs: Codecs, { name, type }: Field, value: unknown, options?: CodecOptions): string | undefined {
+  const json = codecs.for(type, options).stringify(value, name);
   return value === undefined ? undefined : json;
 }
 
