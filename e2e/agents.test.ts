@@ -214,11 +214,14 @@ test("ftl agent calls, shows, cancels and deletes", async () => {
   expect(await owner.ok(["agent", "list", "app.Tally"])).toMatch(/\["7"\] +suspended +3/);
   expect((await owner.run(["agent", "delete", "app.Tally", "7"])).stderr).toContain("3 unfinished");
 
-  await owner.ok(["agent", "cancel", "app.Tally", "7", "--id", queued]);
+  const cancel = (id) => owner.run(["agent", "cancel", "app.Tally", "7", "--id", id]);
+  expect((await cancel(queued.slice(0, 3))).stderr).toContain("has no unfinished invocation");
+  expect((await cancel(queued.slice(0, 8))).stdout).toBe(`Cancelled ${queued}\n`);
   await owner.ok(["agent", "cancel", "app.Tally", "7"]);
   expect([await napping, await agents.call("app.Tally.add", "7")]).toEqual(["canceled", 5]);
   await owner.ok(["agent", "delete", "app.Tally", "7"]);
-  expect(await agents.call("app.Tally.add", "7")).toBe(1);
+  const addUnkeyed = () => owner.ok(["agent", "call", "app.Tally.add", "7", "{by: 1}", "--idempotency-key", ""]);
+  expect([await addUnkeyed(), await addUnkeyed()]).toEqual(["1\n", "2\n"]);
 });
 
 test("a wrong name or argument is refused, and no verb call reaches a method", async () => {

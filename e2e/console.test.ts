@@ -74,6 +74,12 @@ test("calls a route and an agent, and never shows a secret", async () => {
   await page.getByLabel("Body").fill('{"count": 7}');
   await page.keyboard.press("Control+Enter");
   await sees("View trace");
+  await page.getByLabel("Body").fill('{"count": -1}');
+  await press("Send");
+  await sees("nothing is taken back");
+  await page.getByRole("link", { name: "View trace" }).click();
+  await page.waitForURL(/traces/);
+  await sees("nothing is taken back");
   await go("agents");
   await page.getByRole("link", { name: '"blue"' }).click();
   await sees('"items": 7');

@@ -1,4 +1,6 @@
+import type { HandlerContext } from "@connectrpc/connect";
 import { FtlError } from "../../../schema/errors.ts";
+import { isIdStart, severalIds } from "../../durable/admin/id-start.ts";
 import { readAll, readerOf } from "../../durable/listing.ts";
 import type { Outcome } from "../../router/call.ts";
 import { givenParams, readArguments, writeArguments } from "../../sdk/agents/arguments.ts";
@@ -16,9 +18,10 @@ const cancelled: Outcome = { ok: false, error: { code: "canceled", message: "the
 export async function callAgent(
   admin: Admin,
   asked: Named & { method: string; args: string; trigger: boolean; idempotencyKey?: string },
+  { responseHeader }: HandlerContext,
 ): Reply<"callAgent"> {
   const { invoker } = admin;
-  const { method, idempotencyKey } = asked;
+  const { method } = asked;
   const agent = refOf(admin, asked.agent);
   const codecs = codecsOf(admin);
   const given = givenParams(codecs, invoker.method(agent, method).params);
@@ -31,10 +34,12 @@ export async function callAgent(
     args,
     requestId,
     envelope: undefined,
-    idempotencyKey,
+    idempotencyKey: asked.idempotencyKey || undefined,
   };
   if (asked.trigger) return { id: await invoker.send(request, "trigger"), requestId };
   const { body, error } = resultOf(await invoker.call(request));
+  // An error has no field for it.
+  responseHeader.set("Ftl-Request-Id", requestId);
   if (error) throw new FtlError(error.code, error.message);
   return { result: body, requestId };
 }
@@ -48,7 +53,13 @@ export async function cancelInvocations(
   const { name, cursor, head } = mailbox;
   const { agent } = parseAgentName(name);
   const messages = await readAll(readerOf(parts.store), name, cursor, asked.all || asked.id ? head : cursor + 1);
-  const chosen = messages.filter((message) => asked.id === undefined || ticketOf(agent, message).id === asked.id);
+  const { id: start } = asked;
+  const idOf = (message: Message): string => ticketOf(agent, message).id;
+  const chosen = messages.filter(
+    (message) => start === undefined || (isIdStart(start) && idOf(message).startsWith(start)),
+  );
+  const named = new Set(chosen.map(idOf));
+  if (start !== undefined && named.size > 1) throw severalIds(start, [...named]);
   // From the back, so that none starts because the one before it has gone.
   const ids = await Promise.all(chosen.toReversed().map((message) => cancel(parts, mailbox, message)));
   if (ids.some(Boolean)) return { ids: ids.flatMap((id) => id ?? []).reverse() };
