@@ -3,7 +3,7 @@ import type { Chance } from "./chance.ts";
 import type { History } from "./history.ts";
 import type { Member } from "./member.ts";
 
-export interface Request {
+interface Request {
   path: string;
   /** With one, it is a POST. */
   body?: () => object;

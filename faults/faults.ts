@@ -6,7 +6,7 @@ import type { Cluster } from "./cluster.ts";
 import type { Link } from "./link.ts";
 import type { Member } from "./member.ts";
 
-export interface Scene {
+interface Scene {
   cluster: Cluster;
   member: Member;
   chance: Chance;

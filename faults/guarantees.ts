@@ -2,7 +2,7 @@ import type { Aftermath } from "./aftermath.ts";
 import { counters } from "./clients.ts";
 import type { History } from "./history.ts";
 
-export type Evidence = Pick<History, "acknowledged" | "notes" | "surprises" | "deaths"> & Aftermath;
+type Evidence = Pick<History, "acknowledged" | "notes" | "surprises" | "deaths"> & Aftermath;
 
 export interface Violation {
   guarantee: string;

@@ -1,7 +1,7 @@
 import type { Notes } from "./notes.ts";
 
 /** What the clients were told. Each repeats a request until it is acknowledged, so all that was asked for is here. */
-export interface Acknowledged {
+interface Acknowledged {
   events: { key: string; poison: boolean }[];
   /** `ids` has more than one where the client repeated a call that had succeeded. */
   calls: { key: string; poison: boolean; notBefore: number; ids: string[] }[];

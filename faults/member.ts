@@ -6,7 +6,7 @@ import { createInterface } from "node:readline";
 import { until } from "../fixtures/support/wait.ts";
 import type { Link } from "./link.ts";
 
-export interface MemberOptions {
+interface MemberOptions {
   name: string;
   binary: string;
   dir: string;

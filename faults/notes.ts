@@ -4,7 +4,7 @@ import { join } from "node:path";
 import { systemCode } from "../internal/base/failure.ts";
 
 /** Something that the application's code was seen to do. */
-export interface Note {
+interface Note {
   kind: string;
   key: string;
   value: string;

@@ -21,7 +21,7 @@ import { methodRef } from "./ticket.ts";
 import { Waiters } from "./waiters.ts";
 import { Webhooks, type WebhookUrl } from "./webhooks.ts";
 
-export interface AgentsOptions {
+interface AgentsOptions {
   store: Store;
   durable: Pick<Durable, "engine">;
   router: Pick<Router, "invoke" | "deploymentOf">;
@@ -31,7 +31,7 @@ export interface AgentsOptions {
   lingerMs?: number;
 }
 
-export interface Agents {
+interface Agents {
   gateway: AgentGateway;
   services: Record<string, Service>;
   routes(router: ConnectRouter): void;

@@ -6,7 +6,7 @@ import { editBegun } from "./progress.ts";
 import { type ResultRecord, recordOf, resultPrefix, writeRecord } from "./results.ts";
 import { letterFor, type Ticket } from "./ticket.ts";
 
-export interface Enqueued {
+interface Enqueued {
   /** Set if it was there already, and nothing was done. */
   earlier?: ResultRecord;
   /** It waits behind others for a caller that is an agent, so it may have closed a cycle. */

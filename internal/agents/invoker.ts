@@ -15,7 +15,7 @@ import type { Parts } from "./parts.ts";
 import type { Residents } from "./residents.ts";
 import type { Ticket } from "./ticket.ts";
 
-export interface Request extends AgentRequest {
+interface Request extends AgentRequest {
   /** The calling module, which must be allowed to see the agent. */
   caller?: string;
   holder?: Holder;

@@ -23,7 +23,7 @@ export interface Begun {
 }
 
 /** How far an agent's first message has come. It is kept as the mailbox's `trouble`, and ends with that message. */
-export interface Progress extends Trouble {
+interface Progress extends Trouble {
   begun?: Begun;
 }
 

@@ -6,7 +6,7 @@ import type { Mailbox } from "../store/mailboxes.ts";
 import { methodRef, type Ticket } from "./ticket.ts";
 
 /** How an invocation ended: `body` or `error`. */
-export interface Result {
+interface Result {
   body?: string;
   error?: Pick<CallError, "code" | "message" | "private">;
   headers?: Record<string, string>;

@@ -6,7 +6,7 @@ import type { Envelope } from "../sdk/envelope.ts";
 import type { Message } from "../store/mailboxes.ts";
 
 /** The body of a message in an agent's mailbox. A stored format. */
-export interface Invocation {
+interface Invocation {
   id: string;
   key: string;
   method: string;

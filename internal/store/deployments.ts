@@ -23,7 +23,7 @@ export interface Release {
   deployments: Deployment[];
 }
 
-export interface Switch {
+interface Switch {
   /** The revision that the change was checked against. */
   from: number;
   realm: string;

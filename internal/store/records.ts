@@ -1,11 +1,11 @@
-export interface NewRecord {
+interface NewRecord {
   key: string;
   value: string;
   /** From this time, in epoch milliseconds, it reads as absent. */
   expiresAt?: number;
 }
 
-export interface RecordListing {
+interface RecordListing {
   prefix?: string;
   /** The last key of the page before, in either direction. */
   after?: string;

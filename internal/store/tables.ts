@@ -1,7 +1,7 @@
 import { Failure } from "../base/failure.ts";
 
 /** How a column is written in a backup: as JSON, with `bytes` in hex and a `list` as an array of texts. */
-export type ColumnKind = "text" | "integer" | "boolean" | "bytes" | "list";
+type ColumnKind = "text" | "integer" | "boolean" | "bytes" | "list";
 
 export interface Table {
   /** Its name in backups and in SQLite. */

@@ -14,7 +14,7 @@ export interface Courier {
 }
 
 /** What came of giving a mailbox's next messages to a runner. */
-export interface Report {
+interface Report {
   /** How many succeeded with nothing more to do than to move the cursor. */
   passed: number;
   /** What became of the message after those. */

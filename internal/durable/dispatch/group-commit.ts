@@ -23,7 +23,7 @@ export interface Change<T = void> {
 export type Commit = <T>(change: Change<T>) => Promise<T>;
 
 /** Takes work for this node as part of every commit. */
-export interface Claimant {
+interface Claimant {
   session: string;
   wanted(now: number): Scope["due"];
   /** Runs after all changes, and returns what to do once they are on disk. */

@@ -16,7 +16,7 @@ import type { NodeLink } from "../node-link.ts";
 import { recordError, replyOf } from "./recorded.ts";
 
 /** How an operation is carried out, unless the journal has it. */
-export type Action =
+type Action =
   /** Here, at least once. */
   | { kind: "work"; work(): Promise<Recorded> }
   /** By a service of the node, in the commit that journals it. */
