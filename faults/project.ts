@@ -1,7 +1,8 @@
 import { cpSync } from "node:fs";
 import { join } from "node:path";
 import { type User, user } from "../fixtures/support/binary.ts";
-import { tempDir, writeFiles } from "../fixtures/support/files.ts";
+import { tempDir } from "../fixtures/support/files.ts";
+import { warmBuilds } from "../fixtures/support/warm-build.ts";
 
 /** A built copy of `app/`. Versions differ only in the name that they report. */
 export async function buildVersion(version: string, notesPath: string): Promise<User> {
@@ -10,7 +11,6 @@ export async function buildVersion(version: string, notesPath: string): Promise<
   cpSync(join(import.meta.dir, "app"), owner.cwd, { recursive: true });
   const values = Object.entries({ notesPath, version });
   const source = values.map(([name, value]) => `export const ${name}: string = ${JSON.stringify(value)};\n`);
-  writeFiles(owner.cwd, { "lib/trial.ts": source.join("") });
-  await owner.ok(["build"]);
+  await warmBuilds(owner)({ "lib/trial.ts": source.join("") });
   return owner;
 }

@@ -1,5 +1,5 @@
 import { describe, expect, test } from "bun:test";
-import { freshStore, storeKinds } from "../../fixtures/support/stores.ts";
+import { storeAt, storeKinds, storePlace } from "../../fixtures/support/stores.ts";
 import { until } from "../../fixtures/support/wait.ts";
 
 const nulls = { source: null, dueAt: null, owner: null, trouble: null, state: null, expiresAt: null };
@@ -29,8 +29,16 @@ const write = (store, some) => store.transact(scope(), () => writes(some));
 const names = (mailboxes) => mailboxes.map(({ name }) => name);
 
 describe.each(storeKinds)("mailboxes on %s", (kind) => {
+  let place;
+  async function emptyStore() {
+    place ??= await storePlace(kind);
+    const store = await storeAt(place);
+    await store.mailboxes.clear();
+    return store;
+  }
+
   test("gives back exactly what was written", async () => {
-    const { mailboxes } = await freshStore(kind);
+    const { mailboxes } = await emptyStore();
     const odd = `é😀'"\\,{}%_ null`;
     const big = Number.MAX_SAFE_INTEGER;
     const written = box(`fsm/${odd}`, { head: big, dueAt: big, owner: "me", state: JSON.stringify(`\0${odd}`) });
@@ -45,7 +53,7 @@ describe.each(storeKinds)("mailboxes on %s", (kind) => {
   });
 
   test("locks the named mailboxes, a source's followers, and what is longest due", async () => {
-    const { mailboxes } = await freshStore(kind);
+    const { mailboxes } = await emptyStore();
     const due = [box("third", { dueAt: 30 }), box("first", { dueAt: 10 }), box("second", { dueAt: 20 })];
     const notDue = [box("owned", { dueAt: 1, owner: "x" }), box("later", { queue: "r", dueAt: 101 }), box("parked")];
     await write(mailboxes, {
@@ -65,7 +73,7 @@ describe.each(storeKinds)("mailboxes on %s", (kind) => {
   });
 
   test("loses no update among transactions that race to create and change a mailbox", async () => {
-    const { mailboxes } = await freshStore(kind);
+    const { mailboxes } = await emptyStore();
     const increment = () =>
       mailboxes.transact(scope({ names: ["n"] }), ([found]) =>
         writes(found ? { updated: [{ ...found, head: found.head + 1 }] } : { created: [box("n", { head: 1 })] }),
@@ -75,7 +83,7 @@ describe.each(storeKinds)("mailboxes on %s", (kind) => {
   });
 
   test("writes nothing of a transaction that fails part way", async () => {
-    const { mailboxes } = await freshStore(kind);
+    const { mailboxes } = await emptyStore();
     await expect(
       write(mailboxes, { created: [box("a")], appended: [message("a", 1), message("a", 1)] }),
     ).rejects.toThrow();
@@ -84,7 +92,7 @@ describe.each(storeKinds)("mailboxes on %s", (kind) => {
   });
 
   test("reads ranges up to a size, and trims and removes messages", async () => {
-    const { mailboxes } = await freshStore(kind);
+    const { mailboxes } = await emptyStore();
     const appended = ["a", "b"].flatMap((log) => [1, 2, 3, 4, 5].map((seq) => message(log, seq, { body: "ééééé" })));
     await write(mailboxes, { created: [box("a"), box("b")], appended });
     const ranges = [
@@ -103,7 +111,7 @@ describe.each(storeKinds)("mailboxes on %s", (kind) => {
   });
 
   test("lists by prefix and status in pages, and finds what has expired", async () => {
-    const { mailboxes } = await freshStore(kind);
+    const { mailboxes } = await emptyStore();
     const done = box("p/B", { status: "done", expiresAt: 50 });
     await write(mailboxes, { created: [box("p/a", { status: "failed" }), done, box("p/😀"), box("p0"), box("p.x/a")] });
     const list = async (listing) => names(await mailboxes.list({ prefix: "p/", limit: 9, ...listing }));
@@ -118,7 +126,7 @@ describe.each(storeKinds)("mailboxes on %s", (kind) => {
   });
 
   test("reports a session's own mailboxes, and another's once it has ended or run out", async () => {
-    const { mailboxes, sessions } = await freshStore(kind);
+    const { mailboxes, sessions } = await emptyStore();
     const renew = async (id, ttlMs = 60_000) => names(await sessions.renew({ id, ttlMs, now: Date.now() })).sort();
     for (const id of ["live", "ending", "lapsing"]) await renew(id);
     await write(mailboxes, { created: ["me", "live", "ending", "lapsing"].map((owner) => box(owner, { owner })) });

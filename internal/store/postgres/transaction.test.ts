@@ -68,6 +68,7 @@ test("writes nothing that was decided on a mailbox which another node has since 
 
 test("a commit whose reply is lost is not made twice", async () => {
   const { link, store, database } = await linked();
+  // The client sends a statement that it has not yet prepared in two round trips.
   await add(store, "a");
   link.dropReplies();
   const outcome = add(store, "a").catch(() => "unknown");
