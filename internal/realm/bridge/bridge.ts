@@ -1,4 +1,5 @@
 import * as v from "valibot";
+import { FtlError } from "../../../schema/errors.ts";
 import type { Module } from "../../../schema/model.ts";
 import { table } from "../../project/files/shape.ts";
 
@@ -78,6 +79,13 @@ interface UpstreamCall {
   /** The call context. */
   headers: Headers;
   timeoutMs: number;
+}
+
+/** The service has answered with something that it did not have when it was imported. */
+export class StaleImport extends FtlError {
+  constructor(problem: string) {
+    super("out_of_range", `${problem}; run ftl realm import again`);
+  }
 }
 
 export interface Upstream {

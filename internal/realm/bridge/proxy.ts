@@ -13,8 +13,9 @@ import { drained } from "../../base/within.ts";
 import { BodyBudget } from "../../ingress/body-budget.ts";
 import type { Outcome } from "../../router/call.ts";
 import { type IncomingCall, refusal, sentToken, serveCall } from "../calls/serve-call.ts";
-import { callPath, failed, requestIdHeader } from "../calls/wire.ts";
-import { bridgeFileName, type Upstream } from "./bridge.ts";
+import { callPath, failed, requestIdHeader, setupFailureKey } from "../calls/wire.ts";
+import { dropAbsentFields } from "./absent-fields.ts";
+import { bridgeFileName, StaleImport, type Upstream } from "./bridge.ts";
 import { readBridge, readBridgedApi } from "./folder.ts";
 import { upstreamUrl } from "./upstream-address.ts";
 
@@ -122,6 +123,7 @@ async function forward(call: IncomingCall, trace: string | null, codecs: Codecs,
   } catch (error) {
     return failed("invalid_argument", messageOf(error));
   }
+  dropAbsentFields(request, verb.request, codecs.index);
   const headers = new Headers([...call.context].filter(([name]) => !contextHeaderProblem(name)));
   headers.set(requestIdHeader, call.requestId);
   if (trace) headers.set("traceparent", trace);
@@ -130,9 +132,17 @@ async function forward(call: IncomingCall, trace: string | null, codecs: Codecs,
     const response = await upstream.call({ verb: refKey(call.verb), request, headers, timeoutMs: Math.max(left, 1) });
     return { ok: true, body: Buffer.from(response) };
   } catch (error) {
-    if (error instanceof FtlError) return failed(error.code, error.message);
+    if (error instanceof FtlError) return upstreamFailure(error);
     return { ok: false, error: { code: "internal", message: messageOf(error), private: true } };
   }
+}
+
+/** No client's credentials cross a realm's border, so those that the service refuses are the bridge's own. */
+function upstreamFailure(error: FtlError): Outcome {
+  const refused = error.code === "unauthenticated" || error.code === "permission_denied";
+  const advice = refused ? "; check the credentials that ftl realm proxy sends with --header" : "";
+  const outcome = failed(error.code, error.message + advice);
+  return refused || error instanceof StaleImport ? { ...outcome, headers: { [setupFailureKey]: "true" } } : outcome;
 }
 
 function sha256(text: string): Uint8Array {

@@ -9,8 +9,10 @@ import {
   depthHeader,
   failed,
   fromMetadata,
+  misconfigured,
   readUpTo,
   requestIdHeader,
+  setupFailureKey,
   timeoutHeader,
   toMetadata,
 } from "./wire.ts";
@@ -84,7 +86,8 @@ function readAnswer(bytes: Uint8Array, declared: string[] | undefined): Outcome 
     });
     if (response.case !== "error") return response.value && { ok: true, body: response.value, headers };
     const { code, message } = response.value;
-    return { ok: false, error: { code: isErrorCode(code) ? code : "unknown", message }, headers };
+    const failure = fromMetadata(metadata).has(setupFailureKey) ? misconfigured : failed;
+    return { ...failure(isErrorCode(code) ? code : "unknown", message), headers };
   } catch {
     return undefined;
   }

@@ -9,6 +9,8 @@ export const callPath = "/xyz.block.ftl.v1.VerbService/Call";
 export const requestIdHeader = "ftl-request-id";
 export const depthHeader = "ftl-call-depth";
 export const timeoutHeader = "connect-timeout-ms";
+/** In the metadata of a failed call: a bridge's set-up is at fault, so the caller keeps the error from its public. */
+export const setupFailureKey = "ftl-setup-failure";
 
 type Headers = Record<string, string>;
 

@@ -72,6 +72,8 @@ describe.each(["reflection", "files"])("a gRPC server imported from %s", (way) =
 
   test("writes out zero values, and leaves unset fields out", async () => {
     expect(JSON.parse(await call("ledger.post", blank))).toEqual(blank);
+    const leftOut = { rank: null, limit: null, paidBy: null, postedAt: null, extra: null, detail: null, due: null };
+    expect(JSON.parse(await call("ledger.post", { ...blank, ...leftOut }))).toEqual(blank);
   });
 
   test("keeps errors and deadlines, and names what does not fit", async () => {

@@ -2,6 +2,7 @@ import protobuf, { type Field, type Type as Message } from "protobufjs";
 import { exactNumber } from "../../../../schema/codec/scalars.ts";
 import { FtlError } from "../../../../schema/errors.ts";
 import type { Type } from "../../../../schema/model.ts";
+import { StaleImport } from "../bridge.ts";
 import { mayBeUnset, memberName, membersOf, scalarTypes, wellKnownType } from "./messages.ts";
 
 // A verb's JSON differs from protobuf's in three ways: a oneof is one field, an int64 is a number, and a field
@@ -59,7 +60,7 @@ function fieldIn({ resolvedType, type, fullName }: Field, value: unknown): unkno
   if (resolvedType instanceof protobuf.Type) return fromProtoJson(resolvedType, value);
   if (resolvedType && typeof value === "number") {
     const problem = `${fullName.slice(1)} is ${value}, which the imported ${resolvedType.name} does not have`;
-    throw new FtlError("out_of_range", `${problem}; run ftl realm import again`);
+    throw new StaleImport(problem);
   }
   return plainIn(scalarTypes[type], value, fullName.slice(1));
 }

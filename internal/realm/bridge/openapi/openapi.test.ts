@@ -5,6 +5,7 @@ import { bridgeFixtures } from "../../../../fixtures/support/grpc-ledger.ts";
 import { bareProject } from "../../../../fixtures/support/project.ts";
 import { imported, proxyOf, realmClient, serving } from "../../../../fixtures/support/realms.ts";
 import { printModule } from "../../../../schema/text/print.ts";
+import { callRemote } from "../../calls/remote.ts";
 import { readBridge } from "../folder.ts";
 
 const openapi = join(bridgeFixtures, "pets.yaml");
@@ -20,6 +21,7 @@ function fromText(text) {
 
 let pets;
 let server;
+let proxy;
 let seen;
 let call;
 beforeAll(async () => {
@@ -34,9 +36,8 @@ beforeAll(async () => {
     if (request.method === "DELETE") return new Response(null, { status: 204 });
     return new Response(request.method === "GET" ? "[]" : body);
   });
-  call = realmClient(
-    (await proxyOf(pets.dir, { upstream: `${server.url}/v1/`, headers: { authorization: "Basic ours" } })).url,
-  );
+  proxy = await proxyOf(pets.dir, { upstream: `${server.url}/v1/`, headers: { authorization: "Basic ours" } });
+  call = realmClient(proxy.url);
 });
 
 test("3.0 schemas become types, and the rest is listed", () => {
@@ -100,6 +101,27 @@ test("bodies cross as JSON with long integers, as a form, and as text", async ()
   expect(await call("api.addPet", `{"body":${pet}}`)).toBe(pet);
   expect(await call("api.login", { body: { user: "a b" } })).toBe('"user=a%20b"');
   expect(seen.headers["content-type"]).toBe("application/x-www-form-urlencoded");
+});
+
+test("a field that was left out is not sent, at any depth, and null reaches only a nullable one", async () => {
+  const young = { name: "Pup", owner: null, born: null, food: { kind: "fish", fresh: null } };
+  await call("api.addPet", { body: { name: "Rex", id: null, owner: null, size: null, young: [young] } });
+  expect(JSON.parse(seen.body)).toEqual({
+    name: "Rex",
+    owner: null,
+    young: [{ name: "Pup", owner: null, food: { kind: "fish" } }],
+  });
+});
+
+test.each([
+  ["401", "unauthenticated", true],
+  ["403", "permission_denied", true],
+  ["404", "not_found", undefined],
+])("the status %s reaches the calling realm as %s, and is kept from its public: %p", async (name, code, hidden) => {
+  const verb = { module: "api", name: "deletePetsByName" };
+  const sent = { verb, body: JSON.stringify({ name }), requestId: crypto.randomUUID() };
+  const { error } = await callRemote({ realm: "far", url: proxy.url, maxBodyBytes: 1000 }, sent);
+  expect([error.code, error.private]).toEqual([code, hidden]);
 });
 
 test("a value stays inside its path segment or header", async () => {
