@@ -13,7 +13,8 @@ const quotas = {
 async function node(store, options) {
   const { ask } = await startEngine(store, "module a {}", { policy: { quotas }, ...options });
   return {
-    lease: (id, ttlMs = 60_000, request = {}) => ask("a", "lease.take", { id, key: "k", ttlMs }, {}, request),
+    lease: (id, ttlMs = 60_000, request = {}) =>
+      ask("a", "lease.take", { id, key: "k", ttlMs, verb: `v${id}` }, {}, request),
     take: (name, id = crypto.randomUUID()) => ask("a", "quota.take", { id, name }),
     renew: (id) => ask("a", "hold.renew", { id }),
     release: (id) => ask("a", "hold.release", { id }),
@@ -36,7 +37,7 @@ describe.each(storeKinds)("across two nodes on %s", (kind) => {
     await until(() => b.lease("5").then(() => true));
     expect([await a.renew("4"), await b.renew("5")]).toEqual([false, true]);
     await a.release("4");
-    await expect(a.lease("6")).rejects.toThrow('the lease "k" is taken');
+    await expect(a.lease("6")).rejects.toThrow('the lease "k" is taken by a.v5');
   });
 
   test("a quota's limit is shared", async () => {

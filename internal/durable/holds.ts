@@ -3,7 +3,7 @@ import { FtlError } from "../../schema/errors.ts";
 import type { Grant } from "../sdk/durable/protocol.ts";
 import type { Quota } from "./catalog.ts";
 import type { Commit } from "./dispatch/group-commit.ts";
-import { freeSlot, renewSlot, type SlotRequest, takeSlot } from "./slots.ts";
+import { freeSlot, renewSlot, type SlotRequest, takeOnlySlot, takeSlot } from "./slots.ts";
 
 /** A runner, and the id that it gave to what it wants to hold. */
 interface Holder {
@@ -37,11 +37,12 @@ export class Holds {
     this.#commit = commit;
   }
 
-  async lease(holder: Holder, key: string, ttlMs: number): Promise<void> {
-    const slot = { name: `lease/${key}`, id: holder.id, limit: 1, ttlMs };
+  async lease(holder: Holder & { by: string }, key: string, ttlMs: number): Promise<void> {
+    const slot = { name: `lease/${key}`, id: holder.id, by: holder.by, limit: 1, ttlMs };
     await this.#acquire(holder, slot, async () => {
-      if (await this.#commit(takeSlot(slot)))
-        throw new FtlError("aborted", `the lease ${JSON.stringify(key)} is taken`);
+      const other = await this.#commit(takeOnlySlot(slot));
+      if (!other) return;
+      throw new FtlError("aborted", `the lease ${JSON.stringify(key)} is taken${other.by ? ` by ${other.by}` : ""}`);
     });
   }
 

@@ -46,7 +46,7 @@ const shapes: { [Name in keyof Requests]: v.GenericSchema<unknown, Requests[Name
   }),
   "fsm.send": v.object({ ...instance, state: v.string() }),
   "fsm.get": v.object(instance),
-  "lease.take": v.object({ ...hold, key: v.string(), ttlMs: v.pipe(time, v.integer()) }),
+  "lease.take": v.object({ ...hold, key: v.string(), ttlMs: v.pipe(time, v.integer()), verb: v.optional(v.string()) }),
   "quota.take": v.object({ ...hold, name: v.string() }),
   "hold.renew": v.object(hold),
   "hold.release": v.object(hold),
@@ -96,8 +96,8 @@ export function durableServices({ store, commit, send, catalogs }: Parts): Servi
       const [mailbox] = await store.get([name]).catch((error) => Promise.reject(storeError(error)));
       return mailbox && instanceOf(mailbox);
     }),
-    ...service("lease.take", ({ id, key, ttlMs }, { runnerGone }) =>
-      holds.lease({ id, runnerGone }, checkKey("a lease's key", key), ttlMs),
+    ...service("lease.take", ({ id, key, ttlMs, verb }, { module, runnerGone }) =>
+      holds.lease({ id, runnerGone, by: verb ? `${module}.${verb}` : module }, checkKey("a lease's key", key), ttlMs),
     ),
     ...service("quota.take", ({ id, name }, { runnerGone }) => {
       const { quotas = {} } = catalogs()[0].policy;

@@ -5,6 +5,8 @@ import type { Change } from "./dispatch/group-commit.ts";
 interface Slot {
   /** The holder. A rate's slots have none: they only run out. */
   id?: string;
+  /** The verb that took a lease. */
+  by?: string;
   count: number;
   /** By the clock that all nodes share. */
   until: number;
@@ -13,6 +15,7 @@ interface Slot {
 export interface SlotRequest {
   name: string;
   id?: string;
+  by?: string;
   limit: number;
   ttlMs: number;
 }
@@ -23,8 +26,17 @@ const slotsPerPeriod = 50;
 const pruneMarginMs = 3_600_000;
 
 /** Gives 0 if it took a slot, and otherwise the milliseconds until one runs out. */
-export function takeSlot({ name, id, limit, ttlMs }: SlotRequest): Change<number> {
-  return editSlots(name, (slots, now) => {
+export function takeSlot(request: SlotRequest): Change<number> {
+  return editSlots(request.name, taking(request));
+}
+
+/** Gives nothing if it took the only slot, and otherwise the slot that is in its way. */
+export function takeOnlySlot(request: SlotRequest): Change<Slot | undefined> {
+  return editSlots(request.name, (slots, now) => (taking(request)(slots, now) ? slots[0] : undefined));
+}
+
+function taking({ id, by, limit, ttlMs }: SlotRequest): (slots: Slot[], now: number) => number {
+  return (slots, now) => {
     // A replayed agent takes back its own.
     const own = slots.findIndex((slot) => id !== undefined && slot.id === id);
     if (own !== -1) slots.splice(own, 1);
@@ -38,9 +50,9 @@ export function takeSlot({ name, id, limit, ttlMs }: SlotRequest): Change<number
     if (id === undefined && last && last.id === undefined && step(last.until) === step(until)) {
       last.count++;
       last.until = Math.max(last.until, until);
-    } else slots.push({ id, count: 1, until });
+    } else slots.push({ id, by, count: 1, until });
     return 0;
-  });
+  };
 }
 
 /** Gives false if the slot has run out. */

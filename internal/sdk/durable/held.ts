@@ -20,9 +20,10 @@ export async function takeLease(host: Host, key: string, ttl: Duration = "8s"): 
   if (ttlMs < minTtlMs || ttlMs > maxTtlMs) {
     throw new RangeError(`the lease's ttl is ${ttlMs}ms, and must be from ${minTtlMs}ms to 1d`);
   }
+  const invocation = host.invocation();
   return hold(host, "take lease", async (id) => {
     const asked = performance.now();
-    await ask(host, "lease.take", { id, key, ttlMs });
+    await ask(host, "lease.take", { id, key, ttlMs, verb: invocation?.verb });
     return keep(host, { id, what: `the lease ${JSON.stringify(key)}`, ttlMs, since: asked });
   });
 }

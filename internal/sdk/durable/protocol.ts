@@ -13,7 +13,7 @@ export interface Requests {
   };
   "fsm.send": { fsm: string; key: string; state: string };
   "fsm.get": { fsm: string; key: string };
-  "lease.take": { id: string; key: string; ttlMs: number };
+  "lease.take": { id: string; key: string; ttlMs: number; verb?: string };
   "quota.take": { id: string; name: string };
   "hold.renew": { id: string };
   "hold.release": { id: string };
