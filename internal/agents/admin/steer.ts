@@ -1,6 +1,5 @@
 import type { HandlerContext } from "@connectrpc/connect";
 import { FtlError } from "../../../schema/errors.ts";
-import { isIdStart, severalIds } from "../../durable/admin/id-start.ts";
 import { readAll, readerOf } from "../../durable/listing.ts";
 import type { Outcome } from "../../router/call.ts";
 import { givenParams, readArguments, writeArguments } from "../../sdk/agents/arguments.ts";
@@ -12,6 +11,9 @@ import { progressOf } from "../progress.ts";
 import { recordOf, resultOf, resultPrefix } from "../results.ts";
 import { ticketOf } from "../ticket.ts";
 import { type Admin, codecsOf, findAgent, identityOf, type Named, type Reply, refOf } from "./admin.ts";
+
+/** So that an empty shell variable or a stray character names nothing. */
+const minIdStart = 4;
 
 const cancelled: Outcome = { ok: false, error: { code: "canceled", message: "the invocation was cancelled" } };
 
@@ -56,10 +58,12 @@ export async function cancelInvocations(
   const { id: start } = asked;
   const idOf = (message: Message): string => ticketOf(agent, message).id;
   const chosen = messages.filter(
-    (message) => start === undefined || (isIdStart(start) && idOf(message).startsWith(start)),
+    (message) => start === undefined || (start.length >= minIdStart && idOf(message).startsWith(start)),
   );
   const named = new Set(chosen.map(idOf));
-  if (start !== undefined && named.size > 1) throw severalIds(start, [...named]);
+  if (start !== undefined && named.size > 1) {
+    throw new FtlError("invalid_argument", `${start} is the start of ${named.size} ids; give more of it`);
+  }
   // From the back, so that none starts because the one before it has gone.
   const ids = await Promise.all(chosen.toReversed().map((message) => cancel(parts, mailbox, message)));
   if (ids.some(Boolean)) return { ids: ids.flatMap((id) => id ?? []).reverse() };
