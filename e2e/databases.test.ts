@@ -128,6 +128,15 @@ describe("on a local profile", () => {
     await owner.ok(["db", "reset", "--yes"]);
     await until(() => node.log().slice(said).includes("no errors"), node.log);
     expect((await node.post("/users", ada)).status).toBe(204);
+  });
+
+  test("a renamed module is told where its data is", async () => {
+    const rename = (name) => save({ "club/ftl.toml": `module = "${name}"\nlanguage = "typescript"\n` });
+    afterTest(() => rename("club"));
+    rename("guild");
+    await node.logged(
+      "guild.main starts empty, and the data of club, which is not running, is still in .ftl/data/databases/club.main",
+    );
     await node.stop();
   });
 

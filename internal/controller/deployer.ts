@@ -131,7 +131,8 @@ export class Deployer {
     });
     const located = await Promise.all(resolved.map((own) => databases.locate(own)));
     const warnings = await this.#check(plan, request, located);
-    const checked = await Promise.all(located.map((own) => databases.check(own)));
+    const names = [...members.map(({ artefact }) => artefact), ...changed].map(({ schema }) => schema.module.name);
+    const checked = await Promise.all(located.map((own) => databases.check(own, names)));
     refuseModules(
       changed,
       checked.map(({ problems }) => problems),

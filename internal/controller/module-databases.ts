@@ -50,10 +50,13 @@ export class ModuleDatabases {
   }
 
   /** The files of the migrations that are still to run, and why any of them cannot. */
-  async check({ databases, missing }: Located): Promise<{ pending: string[]; warnings: string[]; problems: string[] }> {
+  async check(
+    { databases, missing }: Located,
+    modules: string[],
+  ): Promise<{ pending: string[]; warnings: string[]; problems: string[] }> {
     const found = { pending: [] as string[], warnings: [] as string[], problems: [...missing] };
     for (const { source, target } of databases) {
-      await (await this.#load()).check(source, target).then(
+      await (await this.#load()).check(source, target, modules).then(
         ({ pending, warnings }) => {
           found.pending.push(...pending);
           found.warnings.push(...warnings);

@@ -3,6 +3,7 @@ import type { DatabaseSource } from "../artefact/migrations.ts";
 import { Failure } from "../base/failure.ts";
 import type { Log } from "../base/log.ts";
 import { localFolder } from "./local/address.ts";
+import { leftBehind } from "./local/left-behind.ts";
 import { LocalDatabase } from "./local/local-database.ts";
 import { connectTo, migrate, standingOf, type Target } from "./migrate.ts";
 
@@ -39,8 +40,19 @@ export class Databases {
     return { key, url: (await (this.#local.get(key) as Promise<LocalDatabase>)).url, local: true };
   }
 
-  /** `pending` are the files of the migrations that are still to run. Throws if the database cannot take them. */
-  async check(source: DatabaseSource, target: Target): Promise<{ pending: string[]; warnings: string[] }> {
+  /**
+   * `pending` are the files of the migrations that are still to run. Throws if the database cannot take them.
+   * `modules` are all that will be running.
+   */
+  async check(
+    source: DatabaseSource,
+    target: Target,
+    modules: string[],
+  ): Promise<{ pending: string[]; warnings: string[] }> {
+    const { dataDir, log } = this.#options;
+    // Logged at once: connecting makes the database, so a deploy that then fails would leave it unsaid for good.
+    if (target.local && dataDir !== undefined)
+      for (const message of leftBehind(dataDir, source, modules)) log({ level: "warn", message });
     await using sql = await connectTo(target);
     const { pending, unknown } = await standingOf(sql, source, target);
     return {
