@@ -6,15 +6,36 @@ import { diary } from "../fixtures/support/diary.ts";
 import { newProject, startNode } from "../fixtures/support/node.ts";
 import { until } from "../fixtures/support/wait.ts";
 
-const source = `import { randomUUID } from "node:crypto";
-import { agent, BaseAgent, config, createWebhook, FtlError, type Int, lease, quota, sleep, step, subscription, topic } from "ftl";
+const source = `import { randomBytes, randomUUID } from "node:crypto";
+import { get } from "node:http";
+import { setTimeout as delay } from "node:timers/promises";
+import { agent, BaseAgent, config, createWebhook, FtlError, type Int, lease, quota, secret, sleep, step, subscription, topic } from "ftl";
 import * as work from "ftl/work";
 import { note, noted } from "../lib/diary";
 const mode = config<string>("mode", { default: "old" });
+const key = secret<{ token: string }>("key");
 export const sent = topic<string>("sent");
 subscription(sent, "all");
 //ftl:subscribe all
 export function heard(text: string): void { note("event", text); }
+
+async function probe(url: string, closed: string): Promise<string[]> {
+  const query = "?key=" + encodeURIComponent(key.get().token);
+  const shown = (reply: Promise<Response>) => reply.then(
+    (it) => [it.url, it.redirected, it.headers.get("location")],
+    (error) => [error.constructor.name, error.name, error.message, error.code, error.syscall, error.path],
+  ).then((it) => JSON.stringify(it));
+  return Promise.all([
+    fetch(url + "?key=" + key.get().token + "&signed=" + btoa(key.get().token)),
+    fetch(url + "moved" + query),
+    fetch(url + "moved" + query, { redirect: "manual" }),
+    fetch(url + "moved" + query, { redirect: "error" }),
+    fetch(closed + query),
+    fetch(url + "never", { signal: AbortSignal.timeout(20) }),
+  ].map(shown));
+}
+//ftl:verb
+export function probed(at: { url: string; closed: string }): Promise<string[]> { return probe(at.url, at.closed); }
 
 @agent({ mount: "/flows/{id}", webhookSuffix: "/flow/{id}" })
 export class Flow extends BaseAgent {
@@ -37,6 +58,26 @@ export class Flow extends BaseAgent {
     return order.join();
   }
   poke(): Int { note("poke"); return noted("poke"); }
+
+  async probing(url: string, closed: string): Promise<string[]> {
+    const seen = await probe(url, closed);
+    const bytes = [crypto.getRandomValues(new Uint32Array(16)), crypto.getRandomValues(new Uint32Array(16)), randomBytes(16)];
+    clearTimeout(setTimeout(() => {}, 60_000));
+    await Promise.all([new Promise((resolve) => setTimeout(resolve, 1)), Bun.sleep(1), delay(1)]);
+    await step("inside", () => new Promise((resolve) => get(url, (reply) => resolve(void reply.resume()))));
+    const hook = await createWebhook();
+    note("probing", { seen, bytes: bytes.map(String), hook: hook.url });
+    await hook.wait();
+    return seen;
+  }
+  async astray(url: string): Promise<void> {
+    await new Promise((resolve) => get(url, (reply) => resolve(reply.resume())));
+    const hook = await createWebhook();
+    note("astray", { pool: String(crypto.getRandomValues(new Uint8Array(65))), hook: hook.url });
+    await Promise.race([hook.wait(), new Promise((resolve) => setTimeout(resolve, 60_000))]);
+  }
+  async napping(): Promise<void> { await Promise.race([sleep("1h"), Bun.sleep(60_000)]); }
+  async delayed(): Promise<void> { await Promise.race([sleep("1h"), delay(60_000)]); }
 
   async fickle(): Promise<void> {
     note("fickle");
@@ -99,6 +140,8 @@ let notes;
 let owner;
 let node;
 let agents;
+let provider;
+const token = "hush/hush é+4471";
 beforeAll(async () => {
   notes = diary();
   const work = `import type { Int } from "ftl";
@@ -111,6 +154,17 @@ export async function after(ms: Int): Promise<string> { note("call"); await Bun.
   await Bun.write(profile, JSON.stringify({ ...(await Bun.file(profile).json()), quotas }));
   node = await startNode(owner, { shared: true });
   agents = agentsOn(node);
+  await owner.ok(["secret", "set", "app.key"], { stdin: JSON.stringify({ token }) });
+  provider = Bun.serve({
+    hostname: "127.0.0.1",
+    port: 0,
+    routes: {
+      "/": () => new Response("ok"),
+      "/moved": ({ url }) => Response.redirect(`/${new URL(url).search}&page=2`),
+      "/never": () => new Promise(() => {}),
+    },
+  });
+  afterRun(() => provider.stop(true));
 });
 
 const post = (url, body, headers) => fetch(url, { method: "POST", body, headers });
@@ -169,6 +223,42 @@ test.concurrent("a webhook takes one POST, and the wait for it is not timed", as
   expect([await status(url, '{"status":"paid"}'), await status(url, '{"status":"other"}')]).toEqual([204, 410]);
   await node.logged("after the wait of w");
   expect(node.log().match(/before the wait of w/g)).toHaveLength(1);
+});
+
+test.concurrent("a fetch ends as in a verb and random bytes repeat, also on replay, and no secret is stored", async () => {
+  const gone = Bun.serve({ hostname: "127.0.0.1", port: 0, fetch: () => new Response() });
+  const at = { url: provider.url.href, closed: gone.url.href };
+  await gone.stop(true);
+
+  const result = agents.call("app.Flow.probing", "p", at);
+  await agents.reaches("suspended", "app.Flow", "p");
+  const files = await Array.fromAsync(
+    new Bun.Glob("**/*.{db,db-wal}").scan({ cwd: owner.cwd, dot: true, absolute: true }),
+  );
+  const stored = (await Promise.all(files.map((file) => Bun.file(file).text()))).join();
+  expect(stored.includes("&page=2")).toBe(true);
+  expect(stored.match(/key=hush.{20}|signed=aHVz/g)).toBeNull();
+
+  const inVerb = JSON.parse(await owner.ok(["call", "app.probed", JSON.stringify(at)]));
+  expect(inVerb.join()).toMatch(/4471.*"TypeError".*"ECONNREFUSED".*"DOMException","TimeoutError"/);
+  await post(notes.read("probing")[0].hook, "{}");
+  expect(await result).toEqual(inVerb);
+  const [first, replay] = notes.read("probing");
+  expect(replay).toEqual(first);
+  expect(new Set(first.bytes).size).toBe(3);
+  expect(node.log()).not.toMatch(/suspended.*Flow\.probing/);
+});
+
+test.concurrent("a suspension warns of what the journal lacks, and a pool of random bytes is never filled alike", async () => {
+  const result = agents.call("app.Flow.astray", "a", { url: provider.url.href });
+  await Promise.all(["napping", "delayed"].map((method) => agents.trigger(`app.Flow.${method}`, method)));
+  const warned = (pattern) => until(() => pattern.test(node.log()), String(pattern));
+  await warned(/network I\/O.*step\(\).*Flow\.astray/);
+  await warned(/random bytes.*step\(\).*Flow\.astray/);
+  for (const method of ["astray", "napping", "delayed"]) await warned(new RegExp(`timer.*sleep.*Flow.${method}`));
+  await post(notes.read("astray")[0].hook, "{}");
+  await result;
+  expect(new Set(notes.read("astray").map(({ pool }) => pool)).size).toBe(2);
 });
 
 test.concurrent("a webhook may be called before the wait", async () => {

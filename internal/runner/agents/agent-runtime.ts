@@ -8,11 +8,13 @@ import type { Handler, Wire } from "../handler.ts";
 import type { RunningCall } from "../invocation.ts";
 import type { NodeLink } from "../node-link.ts";
 import { utf8 } from "../utf8.ts";
-import { Execution, Executions } from "./execution.ts";
+import { Execution } from "./execution.ts";
+import { Executions } from "./executions.ts";
 import { FieldKeeper } from "./fields.ts";
 import { replaceGlobals } from "./globals.ts";
 import { journalledRequest, journalOf } from "./journal.ts";
 import type { Migrations } from "./migrations.ts";
+import { Strays } from "./strays.ts";
 
 export interface AgentClass {
   new (...identity: unknown[]): Record<string, (...args: unknown[]) => unknown>;
@@ -23,7 +25,8 @@ export interface AgentClass {
 export class AgentRuntime {
   readonly #host: Host;
   readonly #link: NodeLink;
-  readonly #executions = new Executions();
+  readonly #executions: Executions;
+  readonly #strays: Strays;
   /** Unlike `current`, it reaches into steps. */
   readonly #byCall = new WeakMap<RunningCall, Execution>();
   readonly #keepers = new Map<Agent, FieldKeeper>();
@@ -32,16 +35,18 @@ export class AgentRuntime {
   constructor(host: Host, link: NodeLink, bundle: string) {
     this.#host = host;
     this.#link = link;
+    const { settings } = host;
+    this.#executions = new Executions(() => settings().secrets);
     const current = (): Execution | undefined => {
       const execution = this.#executions.current.getStore();
       return execution?.ended ? undefined : execution;
     };
-    replaceGlobals(current, /["'](node:)?crypto["']/.test(bundle));
+    this.#strays = new Strays(current, bundle);
+    replaceGlobals(current, bundle, this.#strays);
     host.journal = () => {
       const execution = current();
       return execution && journalOf(execution, host);
     };
-    const { settings } = host;
     host.settings = () => {
       const inForce = settings();
       const call = link.current.getStore();
@@ -124,7 +129,11 @@ export class AgentRuntime {
     const execution = new Execution(run, call, this.#link, this.#executions);
     this.#byCall.set(call, execution);
     return Promise.race([
-      execution.interruption.promise.then((suspended): Done => ({ json: "", effects: { suspended } })),
+      execution.interruption.promise.then((suspended): Done => {
+        const warnings = suspended.waits.length > 0 ? this.#strays.warningsFor(execution, call.verb) : [];
+        for (const message of warnings) this.#link.log({ level: "warn", message }, call);
+        return { json: "", effects: { suspended } };
+      }),
       this.#executions.current.run(execution, invoke).then(
         (done) => execution.end(false).then(() => done),
         (error) => execution.end(true).then(() => Promise.reject(error)),

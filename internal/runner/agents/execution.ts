@@ -1,4 +1,3 @@
-import { AsyncLocalStorage } from "node:async_hooks";
 import {
   type AgentContext,
   type AgentEffects,
@@ -13,7 +12,9 @@ import { checkSize } from "../../sdk/durable/protocol.ts";
 import type { NodeReply } from "../../sdk/host.ts";
 import type { RunningCall } from "../invocation.ts";
 import type { NodeLink } from "../node-link.ts";
-import { recordError, replyOf } from "./recorded.ts";
+import type { Executions } from "./executions.ts";
+import { errorOf, recordError } from "./recorded.ts";
+import { SecretMarks } from "./secret-marks.ts";
 
 /** How an operation is carried out, unless the journal has it. */
 type Action =
@@ -27,14 +28,6 @@ interface Open {
   what: string;
   action: Action;
   resolve(entry: Entry): void;
-}
-
-/** What the executions of one runner share. */
-export class Executions {
-  /** Nothing inside a step. */
-  readonly current = new AsyncLocalStorage<Execution | undefined>();
-  /** Those that only wait, and are not yet suspended. */
-  readonly idle = new Set<Execution>();
 }
 
 /** A wait is often over at once, and staying saves a replay. With many waiting, memory counts for more. */
@@ -103,6 +96,10 @@ export class Execution {
     return this.#operations;
   }
 
+  marks(): SecretMarks {
+    return new SecretMarks(this.seed, this.#all.secrets());
+  }
+
   hasRecorded(what: string): boolean {
     return this.#recorded.values().some((recorded) => recorded === what);
   }
@@ -139,7 +136,10 @@ export class Execution {
     else if (recorded !== what) this.#stop(this.#divergence(op, `is "${what}"`));
     this.#open.set(op, { what, action, resolve });
     this.#schedule();
-    return promise.then(replyOf);
+    return promise.then(({ value, body = "", headers, error }) => {
+      if (error) throw errorOf(error, this.marks());
+      return { value, body, headers };
+    });
   }
 
   hold(id: string, giveBack: (() => Promise<void>) | undefined): void {
@@ -215,7 +215,7 @@ export class Execution {
       if (action.kind !== "send") continue;
       const sent = this.#link
         .request(action.service, action.args, action.body, mark)
-        .catch((error) => this.#record(mark, JSON.stringify({ error: recordError(error) })))
+        .catch((error) => this.#record(mark, JSON.stringify({ error: recordError(error, this.marks()) })))
         .catch(() => this.#stop())
         .finally(() => this.#sending.delete(sent));
       this.#sending.add(sent);
@@ -229,7 +229,7 @@ export class Execution {
     const json = await this.#all.current
       .run(undefined, work)
       .then((result) => checkSize(`the result of ${mark.what}`, JSON.stringify(result)))
-      .catch((error) => JSON.stringify({ error: recordError(error) }));
+      .catch((error) => JSON.stringify({ error: recordError(error, this.marks()) }));
     this.#working--;
     this.#listen(json, mark);
   }
@@ -270,7 +270,8 @@ export class Execution {
     const crowded = this.#all.idle.size >= patience.crowd;
     const delayMs = crowded ? patience.crowdedMs : nearlyOver ? maxIdleMs : patience.usualMs;
     this.#all.idle.add(this);
-    this.#idleTimer = setTimeout(() => this.#stop(), delayMs);
+    // Outside the invocation, or it would count as a timer of the code's.
+    this.#idleTimer = this.#all.current.run(undefined, () => setTimeout(() => this.#stop(), delayMs));
   }
 
   #wake(): void {

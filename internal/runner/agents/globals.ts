@@ -1,37 +1,13 @@
-import type { Execution } from "./execution.ts";
+import { replaceChance } from "./chance.ts";
+import type { Current } from "./executions.ts";
 import { recordResponse, responseOf } from "./recorded.ts";
-
-type Current = () => Execution | undefined;
+import type { Strays } from "./strays.ts";
 
 /** Makes the clock, chance and `fetch` repeatable inside an invocation. Elsewhere they stay as they are. */
-export function replaceGlobals(current: Current, usesNodeCrypto: boolean): void {
+export function replaceGlobals(current: Current, bundle: string, strays: Strays): void {
   replaceDate(current);
   replaceFetch(current);
-
-  const drawn = new WeakMap<Execution, number>();
-  /** A hash, because UUIDs serve as secrets. Stored journals depend on this sequence. */
-  const draw = (execution: Execution): Buffer => {
-    const count = drawn.get(execution) ?? 0;
-    drawn.set(execution, count + 1);
-    return Bun.CryptoHasher.hash("sha256", `${execution.seed}/${count}`);
-  };
-
-  const { random } = Math;
-  Math.random = () => {
-    const execution = current();
-    return execution ? draw(execution).readUIntBE(0, 6) / 2 ** 48 : random();
-  };
-
-  const randomUUID = crypto.randomUUID.bind(crypto);
-  crypto.randomUUID = () => {
-    const execution = current();
-    if (!execution) return randomUUID();
-    const hex = draw(execution).toString("hex");
-    const variant = "89ab".charAt(Number.parseInt(hex.charAt(16), 16) % 4);
-    return `${hex.slice(0, 8)}-${hex.slice(8, 12)}-4${hex.slice(13, 16)}-${variant}${hex.slice(17, 20)}-${hex.slice(20, 32)}`;
-  };
-  // Only where it is used: loading it takes memory.
-  if (usesNodeCrypto) Object.assign(process.getBuiltinModule("node:crypto"), { randomUUID: crypto.randomUUID });
+  replaceChance(current, /["'](node:)?crypto["']/.test(bundle), () => strays.note("chance"));
 }
 
 function replaceDate(current: Current): void {
@@ -56,10 +32,16 @@ function replaceFetch(current: Current): void {
       const init = given && { ...given, ...(given.headers && { headers: new Headers(given.headers) }) };
       const url = input instanceof Request ? input.url : String(input);
       const method = init?.method ?? (input instanceof Request ? input.method : "GET");
-      // The rest of a URL often holds a secret.
-      const what = `fetch ${method.toUpperCase()} ${URL.parse(url)?.origin ?? ""}`;
-      const work = async () => recordResponse(await real(input instanceof Request ? input : url, init));
-      return execution.perform(what, { kind: "work", work }).then(responseOf);
+      const parsed = URL.parse(url);
+      // The rest of a URL often holds a secret, so the journal leaves it to the code to give it again.
+      const what = `fetch ${method.toUpperCase()} ${parsed?.origin ?? ""}`;
+      const asked = parsed?.href.split("#")[0] ?? url;
+      const marks = execution.marks();
+      const work = async () => recordResponse(await real(input instanceof Request ? input : url, init), asked, marks);
+      return execution.perform(what, { kind: "work", work }).then(
+        (reply) => responseOf(reply, asked, marks),
+        (error: Error) => Promise.reject("errno" in error ? Object.assign(error, { path: asked }) : error),
+      );
     },
   });
 }

@@ -20,6 +20,10 @@ export interface RecordedError {
   private?: true;
   /** Set for any other error. */
   name?: string;
+  /** The built-in class that it is or extends, unless that is `Error`. */
+  class?: string;
+  /** Its own `code`, `errno` and `syscall`. */
+  details?: Record<string, string | number>;
 }
 
 /** What came of an operation: a reply of the node's, or an error. A stored format. */
