@@ -31,12 +31,16 @@ export class BusyMap<Key, Value> {
     this.#deletes = 0;
   }
 
-  /** A copy, like `values`. */
+  /** A copy, like `values` and `entries`. */
   keys(): Key[] {
     return [...this.#map.keys()];
   }
 
   values(): Value[] {
     return [...this.#map.values()];
+  }
+
+  entries(): [Key, Value][] {
+    return [...this.#map];
   }
 }

@@ -1,4 +1,4 @@
-import { IdTable } from "../base/id-table.ts";
+import { BusyMap } from "../base/busy-map.ts";
 import type { Call, Outcome } from "./call.ts";
 
 export interface PendingCall {
@@ -15,11 +15,12 @@ const sweepMs = 25;
 
 /** The calls that one runner owes an answer. One timer watches all their deadlines, and only while there are any. */
 export class PendingCalls {
-  readonly #calls = new IdTable<PendingCall>();
+  readonly #calls = new BusyMap<number, PendingCall>();
   readonly #onOverdue: (id: number, pending: PendingCall, now: number) => void;
   #earliest = Number.POSITIVE_INFINITY;
   #timer: Timer | undefined;
   #onEmpty: (() => void) | undefined;
+  #nextId = 1;
 
   /** `onOverdue` is called again and again for as long as a call stays past its deadline. */
   constructor(onOverdue: (id: number, pending: PendingCall, now: number) => void) {
@@ -31,18 +32,20 @@ export class PendingCalls {
   }
 
   get everUsed(): boolean {
-    return this.#calls.everUsed;
+    return this.#nextId > 1;
   }
 
   add(pending: PendingCall): number {
-    const id = this.#calls.add(pending);
+    const id = this.#nextId++;
+    this.#calls.set(id, pending);
     if (pending.deadline < this.#earliest) this.#earliest = pending.deadline;
     this.#timer ??= setInterval(() => this.#sweep(), sweepMs);
     return id;
   }
 
   take(id: number): PendingCall | undefined {
-    const pending = this.#calls.take(id);
+    const pending = this.#calls.get(id);
+    this.#calls.delete(id);
     if (this.#calls.size === 0) this.#onEmpty?.();
     return pending;
   }

@@ -1,6 +1,6 @@
 import { AsyncLocalStorage } from "node:async_hooks";
 import { FtlError } from "../../schema/errors.ts";
-import { IdTable } from "../base/id-table.ts";
+import { BusyMap } from "../base/busy-map.ts";
 import type { LogEntry } from "../base/log.ts";
 import type { CallError } from "../router/call.ts";
 import type { Outbox } from "../router/channel.ts";
@@ -28,27 +28,26 @@ export class NodeLink {
   readonly current = new AsyncLocalStorage<RunningCall>();
   module = "";
   readonly #outbox: Outbox<FromRunner>;
-  readonly #waiting = new IdTable<PromiseWithResolvers<NodeReply>>();
+  readonly #waiting = new BusyMap<number, PromiseWithResolvers<NodeReply>>();
   readonly #decoder = new TextDecoder();
+  #nextId = 1;
 
   constructor(outbox: Outbox<FromRunner>) {
     this.#outbox = outbox;
   }
 
   call({ ref, delegated }: VerbTarget, body: string): Promise<NodeReply> {
-    const reply = Promise.withResolvers<NodeReply>();
-    const id = this.#waiting.add(reply);
+    const id = this.#nextId++;
     const { requestId, depth, deadline, envelope, holder } = this.#lineage();
     this.#outbox.send({ t: "call", id, verb: ref, delegated, requestId, depth, deadline, envelope, holder }, body);
-    return reply.promise;
+    return this.#reply(id);
   }
 
   request(service: string, args: unknown, body?: string, journal?: JournalMark): Promise<NodeReply> {
-    const reply = Promise.withResolvers<NodeReply>();
-    const id = this.#waiting.add(reply);
+    const id = this.#nextId++;
     const { requestId, envelope, holder } = this.#lineage();
     this.#outbox.send({ t: "request", id, service, args, journal, requestId, envelope, holder }, body);
-    return reply.promise;
+    return this.#reply(id);
   }
 
   log(entry: Omit<LogEntry, "source" | "requestId">, call: RunningCall | undefined = this.current.getStore()): void {
@@ -60,9 +59,16 @@ export class NodeLink {
   }
 
   settle({ id, value, error, headers }: Extract<ToRunner, { t: "reply" }>, body: Uint8Array): void {
-    const waiting = this.#waiting.take(id);
+    const waiting = this.#waiting.get(id);
+    this.#waiting.delete(id);
     if (error) waiting?.reject(new RemoteError(error));
     else waiting?.resolve({ value, headers, body: this.#decoder.decode(body) });
+  }
+
+  #reply(id: number): Promise<NodeReply> {
+    const waiting = Promise.withResolvers<NodeReply>();
+    this.#waiting.set(id, waiting);
+    return waiting.promise;
   }
 
   #lineage(): Lineage {

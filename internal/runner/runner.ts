@@ -1,7 +1,7 @@
 import { FtlError } from "../../schema/errors.ts";
 import { sourceMapFile } from "../artefact/manifest.ts";
+import { BusyMap } from "../base/busy-map.ts";
 import { messageOf } from "../base/failure.ts";
-import { IdTable } from "../base/id-table.ts";
 import type { Body, CallError, HttpParts } from "../router/call.ts";
 import type { Outbox } from "../router/channel.ts";
 import type { FromRunner, ResultMessage, ToRunner } from "../router/protocol.ts";
@@ -31,7 +31,7 @@ export class Runner {
   readonly #targets: VerbTargets;
   readonly #loadModule: Hosting["load"];
   /** The calls that are waiting for something. */
-  readonly #running = new IdTable<RunningCall>();
+  readonly #running = new BusyMap<number, RunningCall>();
   readonly #stacks: Hosting["stacks"];
   #files: ArtefactFiles | undefined;
   #sequence: Sequence | undefined;
@@ -186,7 +186,7 @@ export class Runner {
 
   #finish(call: RunningCall, result: ResultMessage, body?: Body): void {
     call.finished = true;
-    this.#running.take(result.id);
+    this.#running.delete(result.id);
     const headers = call.envelope?.headers;
     if (headers) result.headers = pickHeaders(this.#handlers.get(call.verb)?.responseHeaders, (name) => headers[name]);
     this.#outbox.send(result, body);
