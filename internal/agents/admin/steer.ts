@@ -13,7 +13,7 @@ import { ticketOf } from "../ticket.ts";
 import { type Admin, codecsOf, findAgent, identityOf, type Named, type Reply, refOf } from "./admin.ts";
 
 /** So that an empty shell variable or a stray character names nothing. */
-const minIdStart = 4;
+const minIdPart = 4;
 
 const cancelled: Outcome = { ok: false, error: { code: "canceled", message: "the invocation was cancelled" } };
 
@@ -55,14 +55,14 @@ export async function cancelInvocations(
   const { name, cursor, head } = mailbox;
   const { agent } = parseAgentName(name);
   const messages = await readAll(readerOf(parts.store), name, cursor, asked.all || asked.id ? head : cursor + 1);
-  const { id: start } = asked;
+  const { id: part } = asked;
   const idOf = (message: Message): string => ticketOf(agent, message).id;
-  const chosen = messages.filter(
-    (message) => start === undefined || (start.length >= minIdStart && idOf(message).startsWith(start)),
-  );
+  const isNamed = (id: string): boolean =>
+    part === undefined || (part.length >= minIdPart && (id.startsWith(part) || id.endsWith(part)));
+  const chosen = messages.filter((message) => isNamed(idOf(message)));
   const named = new Set(chosen.map(idOf));
-  if (start !== undefined && named.size > 1) {
-    throw new FtlError("invalid_argument", `${start} is the start of ${named.size} ids; give more of it`);
+  if (part !== undefined && named.size > 1) {
+    throw new FtlError("invalid_argument", `${part} is the start or end of ${named.size} ids; give more of it`);
   }
   // From the back, so that none starts because the one before it has gone.
   const ids = await Promise.all(chosen.toReversed().map((message) => cancel(parts, mailbox, message)));
