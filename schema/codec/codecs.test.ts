@@ -10,6 +10,7 @@ const declarations = `
   data Order { items [m.Item] note String? +alias json "msg" }
   data Strict +encoding strict { item m.Item? name String? +alias json "n" }
   data Optionals { plain Int? nulled Int? as null either Int? as nullish anything Any }
+  data Untyped { value Any? }
   data Tree<T> { value T children [m.Tree<T>] }
   data Box<T> { content T? }
   data Mixed { big Int as bigint float Float? any Any }
@@ -122,6 +123,13 @@ describe("reading", () => {
     expect(codec.parse("{}", "")).toStrictEqual({ nulled: null });
     const nulls = { nulled: null, either: null, anything: null };
     expect(codec.decode({ plain: null, ...nulls }, "")).toStrictEqual(nulls);
+  });
+
+  test("keeps an optional Any absent too, until it leaves by HTTP or is a key", () => {
+    const written = (value, options) => codecOf("m.Untyped", options).stringify(value, "");
+    expect(written({})).toBe("{}");
+    for (const json of [written({ value: null }), written({}, { http: true }), written({}, { key: true })])
+      expect(json).toBe('{"value":null}');
   });
 
   test("writes nothing as null, but keeps a field that admits both absent until it leaves by HTTP or is a key", () => {

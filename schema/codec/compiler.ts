@@ -174,8 +174,7 @@ class Compiler {
         conversions.push(`if (${x} === undefined && (${x} = ${property(other)}) !== undefined) at = ${step};`);
       }
       // For such a field, as in a patch, absence says "leave it" and null says "clear it".
-      const staysAbsent =
-        !this.#reading && !http && !key && this.index.unwrapOptional(field.type).nothing === "nullish";
+      const staysAbsent = !this.#reading && !http && !key && this.#tellsAbsentFromNull(field.type);
       conversions.push(`${staysAbsent ? `if (${x} !== undefined) ` : ""}${x} = ${this.#expression(field.type, x)};`);
 
       // An absent field gets no key, so that spreading the value over defaults keeps the default.
@@ -198,6 +197,11 @@ class Compiler {
   #refuseOthers(known: string[]): string {
     const set = this.#program.constant(new Set(known));
     return `for (const key in v) if (!${set}.has(key)) unknownField(key, ${this.#program.constant(known)});`;
+  }
+
+  #tellsAbsentFromNull(written: Type): boolean {
+    const { type, nothing } = this.index.unwrapOptional(written);
+    return nothing === "nullish" || (nothing === "undefined" && type.kind === "any");
   }
 
   #mayBeUndefined(written: Type): boolean {
