@@ -73,6 +73,8 @@ export async function contend(): Promise<string[]> {
   return [...seen, await outcome(lease("printer")), await outcome(quota("single").take())];
 }
 //ftl:verb
+export async function forget(): Promise<void> { await lease("forgotten"); }
+//ftl:verb
 export async function stall(): Promise<string> {
   await using held = await lease("stalled", { ttl: 100 });
   Bun.sleepSync(150);
@@ -273,4 +275,11 @@ test("ticks on schedule, and fires a job on request", async () => {
 test("holds a lease past its ttl and a quota's slot until the block ends, and signals a loss", async () => {
   expect(await node.call("jobs.contend")).toEqual(["aborted", "resource_exhausted", "false", "held", "held"]);
   expect(await node.call("jobs.stall")).toBe('the lease "stalled" was lost');
+});
+
+test("a lease that outlives its call is warned of, and its holder is named", async () => {
+  await node.call("jobs.forget");
+  await node.logged("still holds the lease");
+  expect(node.log().match(/.*still holds the lease.*/g)).toEqual([expect.stringContaining("jobs.forget")]);
+  await expect(node.call("jobs.forget")).rejects.toThrow('the lease "forgotten" is taken by jobs.forget');
 });

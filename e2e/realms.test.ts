@@ -13,7 +13,7 @@ import { realmClient } from "../fixtures/support/realms.ts";
 import { until } from "../fixtures/support/wait.ts";
 
 const bankCode = `import { callContext, FtlError, type Int } from "ftl";
-import { bounce as shopBounce } from "ftl/@shop/balance";
+import { bounce as shopBounce, report } from "ftl/@shop/balance";
 
 export interface Withdrawal { cents: Int }
 
@@ -28,6 +28,9 @@ export function withdraw({ cents }: Withdrawal): { seen: (string | null)[] } {
 
 //ftl:verb export:realm
 export async function bounce(): Promise<void> { await shopBounce(); }
+
+//ftl:ingress GET /misfit
+export async function misfit(): Promise<Int> { return report(); }
 
 //ftl:verb export
 export function audit(): string { return "private"; }
@@ -79,7 +82,7 @@ export class Clerk extends BaseAgent {
   constructor(readonly name: string) { super(); }
   look(): void { note("agent"); }
 }
-//ftl:verb
+//ftl:verb export:realm
 export function report(): Record<string, (string | null)[]> { return seen; }
 
 //ftl:verb export:realm
@@ -138,7 +141,11 @@ beforeAll(async () => {
     newProject({ "balance/balance.ts": shopCode }, { realm: "shop" }),
     startBridge(),
   ]);
-  pinRealm(bank.cwd, "shop", "module balance { export realm verb bounce(Unit) Unit }");
+  pinRealm(
+    bank.cwd,
+    "shop",
+    "module balance { export realm verb bounce(Unit) Unit export realm verb report(Unit) Int }",
+  );
   bankNode = await startNode(bank, { shared: true });
   publish(bank.cwd);
   const bankRepo = join(tempDir(), "bank.git");
@@ -221,6 +228,13 @@ test("a deploy warns of a realm that has no endpoint or token, and of no other",
 test("two realms that call each other stop at the depth limit", async () => {
   await connect(bank, "shop", shopNode.ingress, await shop.ok(["realm", "grant", "bank"]));
   await until(() => shopNode.call("balance.bounce").catch(({ code }) => code === "resource_exhausted"));
+});
+
+test("an answer that does not fit the pin has a code, names the realm, and is kept from the public", async () => {
+  const message = expect.stringMatching(/balance.report@shop does not fit.*ftl realm update shop/);
+  await expect(bankNode.call("balance.misfit")).rejects.toMatchObject({ code: "out_of_range", message });
+  expect((await bankNode.fetch("/misfit")).status).toBe(500);
+  await bankNode.logged("does not fit the pinned schema");
 });
 
 test("the shop calls a plain gRPC server through the proxy", async () => {

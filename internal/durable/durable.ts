@@ -115,7 +115,7 @@ export function startDurable({ now = Date.now, retentionMs = defaultRetentionMs,
       ]);
       endPruning ??= repeat("prune finished work", pruneEveryMs, parts.log, pruneNow);
     },
-    services: durableServices({ store, commit, send, catalogs: () => [catalog, previous] }),
+    services: durableServices({ store, commit, log: parts.log, send, catalogs: () => [catalog, previous] }),
     callAsync: async (call) => commit(addCall(checkCall(call))),
     routes: (router) => adminRoutes(router, { store, commit, now, retentionMs, catalog: () => catalog }),
     async runToRest() {

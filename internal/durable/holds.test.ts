@@ -66,7 +66,11 @@ test("a rate allows its limit in any period, and no more", async () => {
   }
   expect(granted).toEqual([0, 50, 50, 60, 110, 110]);
   await expect(take("rate")).rejects.toThrow("the quota rate is used up: it allows 3 per 1m");
-  await expect(take("rat")).rejects.toThrow("did you mean rate?");
+  await expect(take("rat")).rejects.toMatchObject({
+    code: "not_found",
+    message: expect.stringContaining("did you mean rate?"),
+    private: true,
+  });
 });
 
 test("throttled callers go in the order they came, without those who left", async () => {

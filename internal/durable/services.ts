@@ -3,6 +3,7 @@ import { FtlError } from "../../schema/errors.ts";
 import { type Ref, refKey } from "../../schema/model.ts";
 import { isResourceName } from "../../schema/names.ts";
 import { didYouMean } from "../../schema/suggest.ts";
+import type { Log } from "../base/log.ts";
 import type { Service, ServiceRequest } from "../router/call.ts";
 import type { Requests } from "../sdk/durable/protocol.ts";
 import type { MailboxStore } from "../store/mailboxes.ts";
@@ -18,6 +19,7 @@ import { partitionOf, publish } from "./pubsub.ts";
 interface Parts {
   store: MailboxStore;
   commit: Commit;
+  log: Log;
   /** Commits a message, with the journal entry of the agent that sends it, if one does. */
   send(request: ServiceRequest, change: Change<unknown>): Promise<unknown>;
   /** The release in force, then the one before it, whose runners may still be draining. */
@@ -25,6 +27,9 @@ interface Parts {
 }
 
 type Services = { [Name in keyof Requests]: Service };
+
+/** The module's code or profile is at fault, and not whoever called it. */
+class Mistake extends FtlError {}
 
 const name = v.pipe(v.string(), v.maxLength(256), v.check(isResourceName, "not a name"));
 const time = v.pipe(v.number(), v.minValue(0), v.maxValue(8.64e15));
@@ -53,8 +58,9 @@ const shapes: { [Name in keyof Requests]: v.GenericSchema<unknown, Requests[Name
 };
 
 /** What runners may ask of the engine. Each acts only on the topics and machines of the module that asks. */
-export function durableServices({ store, commit, send, catalogs }: Parts): Services {
+export function durableServices({ store, commit, log, send, catalogs }: Parts): Services {
   const holds = new Holds(commit);
+  const service = serviceMaker(log);
   /** By topic, as a shared count would send topics that are published in turn to the same partitions every time. */
   const unkeyed = new Map<string, number>();
 
@@ -67,7 +73,7 @@ export function durableServices({ store, commit, send, catalogs }: Parts): Servi
   function own<Kind extends "topic" | "fsm">(kind: Kind, module: string, name: string) {
     const [current, previous] = catalogs();
     const decl = current.find(kind, { module, name }) ?? previous.find(kind, { module, name });
-    if (!decl) throw new FtlError("permission_denied", `${module} has no ${kind} ${JSON.stringify(name)} of its own`);
+    if (!decl) throw new Mistake("permission_denied", `${module} has no ${kind} ${JSON.stringify(name)} of its own`);
     return decl;
   }
 
@@ -104,30 +110,39 @@ export function durableServices({ store, commit, send, catalogs }: Parts): Servi
       const quota = Object.hasOwn(quotas, name) ? quotas[name] : undefined;
       if (quota) return holds.quota({ id, runnerGone }, checkKey("a quota's name", name), quota);
       const hint = didYouMean(name, Object.keys(quotas)) ?? "add it to quotas in profile.json";
-      throw new FtlError("not_found", `the profile has no quota ${JSON.stringify(name)}: ${hint}`);
+      throw new Mistake("not_found", `the profile has no quota ${JSON.stringify(name)}: ${hint}`);
     }),
     ...service("hold.renew", ({ id }) => holds.renew(id)),
     ...service("hold.release", ({ id }) => holds.release(id)),
   };
 }
 
-function service<Name extends keyof Requests>(
-  name: Name,
-  serve: (args: Requests[Name], request: ServiceRequest) => Promise<unknown>,
-): Record<Name, Service> {
-  const shape: v.GenericSchema<unknown, Requests[Name]> = shapes[name];
-  const run: Service = async (request) => {
-    const { success, output, issues } = v.safeParse(shape, request.args);
-    if (!success) throw new FtlError("invalid_argument", `${name}: ${v.getDotPath(issues[0])}: ${issues[0].message}`);
-    return { value: await serve(output, request) };
+function serviceMaker(log: Log) {
+  return <Name extends keyof Requests>(
+    name: Name,
+    serve: (args: Requests[Name], request: ServiceRequest) => Promise<unknown>,
+  ): Record<Name, Service> => {
+    const shape: v.GenericSchema<unknown, Requests[Name]> = shapes[name];
+    const run: Service = async (request) => {
+      const { success, output, issues } = v.safeParse(shape, request.args);
+      if (!success) throw new FtlError("invalid_argument", `${name}: ${v.getDotPath(issues[0])}: ${issues[0].message}`);
+      try {
+        return { value: await serve(output, request) };
+      } catch (error) {
+        if (!(error instanceof Mistake)) throw error;
+        const { code, message } = error;
+        log({ level: "error", source: request.module, requestId: request.requestId, message });
+        return { error: { code, message, private: true } };
+      }
+    };
+    return { [name]: run } as Record<Name, Service>;
   };
-  return { [name]: run } as Record<Name, Service>;
 }
 
 /** A verb of a module that is not deployed passes: its work waits. */
 function callable(catalog: Catalog, caller: string, { ref, delegated }: Requests["callAsync"]["verb"]): Ref {
   if (ref.realm !== undefined) {
-    throw new FtlError(
+    throw new Mistake(
       "invalid_argument",
       `${refKey(ref)} is in another realm: make the async call to a verb that calls it`,
     );

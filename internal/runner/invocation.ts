@@ -8,6 +8,7 @@ export class RunningCall implements Invocation {
   readonly message: CallMessage;
   effects: unknown;
   envelope: Envelope | undefined;
+  leases: Invocation["leases"];
   finished = false;
   /** An agent invocation's deadline moves while it waits, so its calls do not inherit it. */
   pausable = false;

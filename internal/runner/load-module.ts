@@ -17,7 +17,7 @@ import type { AgentClass } from "./agents/agent-runtime.ts";
 import type { ArtefactFiles } from "./artefact-files.ts";
 import { type Handler, handlerFor, type VerbFunction } from "./handler.ts";
 import { captureConsole, logApi } from "./logging.ts";
-import type { NodeLink } from "./node-link.ts";
+import { type NodeLink, RemoteError } from "./node-link.ts";
 import { bundleId } from "./stack.ts";
 import type { VerbTargets } from "./verb-targets.ts";
 
@@ -64,6 +64,7 @@ export async function loadModule(options: LoadOptions): Promise<Map<string, Hand
 export async function hostModule({ files, link, targets, settings }: LoadOptions): Promise<HostedModule> {
   const { module, imports, realms = [] }: ModuleSchema = JSON.parse(files.text(schemaFile));
   const classes = new AgentClasses(files);
+  const log = logApi(link);
   const host: Host = {
     module,
     codecs: new Codecs(new TypeIndex([module, ...imports], realms), { verbRefs: targets }),
@@ -74,6 +75,10 @@ export async function hostModule({ files, link, targets, settings }: LoadOptions
     reference: (verb) => targets.reference(verb),
     call: (target, body) => link.call(target, body),
     request: (service, args, body) => link.request(service, args, body),
+    setupFailure(code, message) {
+      log.error(message);
+      return new RemoteError({ code, message, private: true });
+    },
     agentOf: (agentClass) => classes.of(agentClass),
     agentEnv: (agent) => classes.env(agent),
     agentFiles: (agent) => classes.files(agent),
@@ -90,7 +95,7 @@ export async function hostModule({ files, link, targets, settings }: LoadOptions
     ingressDefaults(defaults) {
       routeDefaults = defaults;
     },
-    log: logApi(link),
+    log,
   };
 
   const ownAgents = declsOf(module, "agent");

@@ -189,8 +189,17 @@ export class Runner {
     this.#running.delete(result.id);
     const headers = call.envelope?.headers;
     if (headers) result.headers = pickHeaders(this.#handlers.get(call.verb)?.responseHeaders, (name) => headers[name]);
+    if (call.leases) this.#warnOfLeases(call, call.leases);
     this.#outbox.send(result, body);
     call.onFinish?.(result.error === undefined);
+  }
+
+  #warnOfLeases(call: RunningCall, leases: Set<{ key: string }>): void {
+    for (const { key } of leases) {
+      const problem = `the call has ended and still holds the lease ${JSON.stringify(key)}`;
+      const message = `${problem}, which renews itself until it is released; "await using" releases it with its block`;
+      this.#link.log({ level: "warn", message }, call);
+    }
   }
 }
 

@@ -1,4 +1,5 @@
 import type { Codecs } from "../../schema/codec/codecs.ts";
+import type { ErrorCode } from "../../schema/errors.ts";
 import type { Agent, Module, Ref, Type } from "../../schema/model.ts";
 import type { AgentRequests } from "./agents/protocol.ts";
 import type { Webhook } from "./api/agents.ts";
@@ -20,6 +21,8 @@ export interface Host {
   call(target: VerbTarget, body: string): Promise<{ body: string; headers?: Record<string, string> }>;
   /** Runs a service of the node (see `Service`) and throws its `FtlError`. `args` is plain JSON. */
   request(service: string, args: unknown, body?: string): Promise<NodeReply>;
+  /** Logs a failure that the operator must mend. Code sees the error's code and message, but the public does not. */
+  setupFailure(code: ErrorCode, message: string): Error;
   /** What an agent's class, or its import, stands for. Throws for any other value. */
   agentOf(agentClass: object): { ref: Ref; decl: Agent };
   agentEnv(agent: string): Readonly<Record<string, string | undefined>>;
@@ -69,6 +72,8 @@ export interface Invocation {
   effects: unknown;
   /** Its stack is the place of the last database query that found no rows. */
   emptyQuery?: Error;
+  /** The leases that it has taken, and that nothing has ended. */
+  leases?: Set<{ key: string }>;
 }
 
 export interface VerbTarget {

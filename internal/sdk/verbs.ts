@@ -1,4 +1,6 @@
+import { CodecError } from "../../schema/codec/codec-error.ts";
 import { FtlError } from "../../schema/errors.ts";
+import { refKey } from "../../schema/model.ts";
 import type * as Api from "./api/verbs.ts";
 import { addHeaders } from "./context.ts";
 import type { Host, VerbTarget } from "./host.ts";
@@ -21,5 +23,13 @@ export async function callVerb(host: Host, target: VerbTarget, request: unknown)
   const { body, headers } = await host.call(target, host.codecs.for(target.request).stringify(request, "request"));
   const invocation = headers && host.invocation();
   if (invocation) addHeaders(invocation, headers);
-  return host.codecs.for(target.response).parse(body, "response");
+  try {
+    return host.codecs.for(target.response).parse(body, "response");
+  } catch (error) {
+    const { realm } = target.ref;
+    if (realm === undefined || !(error instanceof CodecError)) throw error;
+    const problem = `the answer of ${refKey(target.ref)} does not fit the pinned schema of the realm ${realm}`;
+    const advice = `if its API has changed, run ftl realm update ${realm}, for a bridge after ftl realm import`;
+    throw host.setupFailure("out_of_range", `${problem}: ${error.message}; ${advice}`);
+  }
 }

@@ -10,6 +10,7 @@ interface Hold {
   ttlMs: number;
   /** The earliest that its ttl can have begun, by `performance.now()`. */
   since: number;
+  onEnd?(): void;
 }
 
 const minTtlMs = 100;
@@ -21,10 +22,16 @@ export async function takeLease(host: Host, key: string, ttl: Duration = "8s"): 
     throw new RangeError(`the lease's ttl is ${ttlMs}ms, and must be from ${minTtlMs}ms to 1d`);
   }
   const invocation = host.invocation();
+  // A journal gives back what its invocation leaves held.
+  const taker = host.journal() ? undefined : invocation;
   return hold(host, "take lease", async (id) => {
     const asked = performance.now();
     await ask(host, "lease.take", { id, key, ttlMs, verb: invocation?.verb });
-    return keep(host, { id, what: `the lease ${JSON.stringify(key)}`, ttlMs, since: asked });
+    const lease = { key };
+    const onEnd = (): void => void taker?.leases?.delete(lease);
+    const taken = await keep(host, { id, what: `the lease ${JSON.stringify(key)}`, ttlMs, since: asked, onEnd });
+    if (taker) taker.leases = (taker.leases ?? new Set()).add(lease);
+    return taken;
   });
 }
 
@@ -56,7 +63,7 @@ async function waitForQuota(host: Host, name: string, id: string): Promise<Taken
 }
 
 /** The runner does the timing, so that its code hears of a loss even while the node is stuck. */
-async function keep(host: Host, { id, what, ttlMs, since }: Hold): Promise<Taken> {
+async function keep(host: Host, { id, what, ttlMs, since, onEnd }: Hold): Promise<Taken> {
   if (performance.now() - since >= ttlMs) {
     // Another caller may hold it by now.
     await release(host, id);
@@ -69,6 +76,7 @@ async function keep(host: Host, { id, what, ttlMs, since }: Hold): Promise<Taken
   function end(): Promise<void> {
     if (ended) return Promise.resolve();
     ended = true;
+    onEnd?.();
     clearInterval(renewal);
     clearTimeout(expiry);
     return release(host, id);
