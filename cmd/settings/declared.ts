@@ -58,8 +58,8 @@ export function endpointProblem(
   return `${key} must be the URL of that realm's ingress, starting with http:// or https://`;
 }
 
-/** These only inform a warning, so a mistake in their files does not stop the command. */
-function unlessBroken<T>(read: () => T): T | undefined {
+/** These only add to an answer, so a mistake in their files does not stop the command. */
+export function unlessBroken<T>(read: () => T): T | undefined {
   try {
     return read();
   } catch (error) {

@@ -64,6 +64,17 @@ test("get falls back to the global value once the module's is unset", async () =
   });
 });
 
+test("get gives the value of ftl.toml or a preset while the profile has none, and says so", async () => {
+  const toml = 'module = "orders"\nconfig = { zip = "1" }\n[presets.dev]\ndefault = true\nconfig = { zip = "2" }';
+  const owner = builtProject({ "orders/ftl.toml": toml });
+  expect(await owner.run(words("config get orders.zip"))).toMatchObject({
+    code: 0,
+    stdout: "2\n",
+    stderr: expect.stringContaining("this is from the preset dev of orders"),
+  });
+  expect((await owner.run(words("config get zip"))).stderr).toContain("gives a value to orders.zip");
+});
+
 test("an import with one wrong value names its line and sets nothing", async () => {
   const owner = builtProject();
   writeFiles(owner.cwd, { "a.yaml": "other: 1\norders:\n  limits: many\n" });
