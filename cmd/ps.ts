@@ -14,7 +14,7 @@ export default command({
       {
         MODULE: (row) => row.module,
         STATE: (row) => row.state,
-        DEPLOYMENT: (row) => row.deployment,
+        DEPLOYMENT: (row) => row.deployment || undefined,
         PID: (row) => row.pid,
         RESTARTS: (row) => row.restarts,
         VERBS: (row) => row.verbs.join(", ") || undefined,

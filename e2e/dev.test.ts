@@ -5,6 +5,7 @@ import { user } from "../fixtures/support/binary.ts";
 import { tempDir, writeFiles } from "../fixtures/support/files.ts";
 import { okJson, underLoad } from "../fixtures/support/load.ts";
 import { moduleFiles, newProject, startNode } from "../fixtures/support/node.ts";
+import { defaultProfileDir } from "../fixtures/support/project.ts";
 import { until } from "../fixtures/support/wait.ts";
 import { isRunning } from "../internal/base/node-file.ts";
 
@@ -93,9 +94,12 @@ describe("a newcomer with only the binary, and nothing on the PATH", () => {
     expect([await slow, await stopped, isRunning(pid)]).toEqual([1, 0, false]);
   });
 
-  test("has the last good version after a restart", async () => {
-    node = await startNode(owner);
+  test("has the last good version after a restart, and is told that it lacks the new preset", async () => {
+    writeFiles(owner.cwd, { "app/ftl.toml": 'module = "app"\n[presets.live]\nenv = { MODE = "live" }' });
+    node = await startNode(owner, { args: ["dev", "-P", "live"] });
     expect(await version()).toBe(2);
+    await node.logged("presets: live");
+    await node.logged("built with other presets or settings: it differs in env MODE");
     await node.stop();
   });
 
@@ -119,8 +123,21 @@ describe("a newcomer with only the binary, and nothing on the PATH", () => {
     node = await startNode(owner, { args: ["dev", "--recreate"], ready: false });
     await until(async () => (await (await node.fetch("/_readiness")).text()).includes("not built: app"));
     await node.logged('nothing to serve yet"');
+    await expect(node.call("app.version")).rejects.toThrow("the latest app is not deployed: it does not build");
+    save(versioned(3, 'throw new Error("bad start");'));
+    await node.logged("bad start");
+    expect(await owner.json(["ps"])).toMatchObject([
+      { module: "app", state: "failing", error: expect.stringContaining("bad start") },
+    ]);
     save(versioned(4));
     await node.ready();
     expect(await version()).toBe(4);
+
+    const path = `${defaultProfileDir}/profile.json`;
+    const whole = readFileSync(join(owner.cwd, path), "utf8");
+    writeFiles(owner.cwd, { [path]: '{"retryDefault": 1}' });
+    await node.logged("retryDefault");
+    writeFiles(owner.cwd, { [path]: whole });
+    await node.logged("the profile is in force again");
   });
 });

@@ -14,6 +14,7 @@ export function adminService(
   controller: Controller,
   fleet: Fleet,
   ingressUrl: string,
+  broken: () => Map<string, string>,
 ): ServiceImpl<typeof AdminService> {
   return {
     getStatus: () => ({
@@ -21,6 +22,9 @@ export function adminService(
       realm: controller.release?.realm,
       ingressUrl,
       modules: [
+        ...[...broken()]
+          .filter(([name]) => !controller.release?.deployments.some(({ module }) => module === name))
+          .map(([name, cause]) => ({ name, state: "failing", error: `cannot start: ${cause}` })),
         ...controller.unstarted.map(({ deployment, cause }) => ({
           ...deployed(deployment),
           state: "failing",

@@ -6,15 +6,21 @@ import { readBuiltModule } from "../build/built-module.ts";
 import { watchBuilds } from "../build/watch.ts";
 import type { BuildState } from "../console/build-state.ts";
 import { DeployRefused, type DeployRequest, type DeployResult } from "../controller/deployer.ts";
+import type { ModuleSource } from "../project/module-source.ts";
 import { policyJson } from "../project/policy.ts";
+import { moduleSource } from "../project/presets.ts";
 import type { Project } from "../project/project.ts";
 import type { Node } from "./node.ts";
 import { parsePolicy } from "./policy.ts";
+import { activePresets, outdatedSettings } from "./preset-notes.ts";
 
 /** How a build and its deploy went. */
 interface Attempt extends Pick<BuildState, "problems" | "broken"> {
   /** Absent if nothing could be deployed. */
   deployed?: DeployResult;
+  /** Why each of the broken modules that built was not deployed. */
+  refusals: Map<string, string>;
+  sources: ModuleSource[];
 }
 
 export interface DevOptions {
@@ -32,6 +38,16 @@ export function startDevLoop({ project, presets, node, ...listener }: DevOptions
   let shown: BuildState = { building: true, problems: [], broken: [] };
   let attempts: Promise<void> = Promise.resolve();
   let refused: (() => Promise<void>) | undefined;
+  let shownPresets = "";
+  let profileBroken = false;
+
+  async function readSources(): Promise<ModuleSource[]> {
+    const modules = await project.resolvedModules(presets);
+    const active = activePresets(modules);
+    if (active !== shownPresets) log({ level: "info", message: `presets: ${active || "none"}` });
+    shownPresets = active;
+    return modules.map(moduleSource);
+  }
 
   function show(state: BuildState): void {
     shown = state;
@@ -45,7 +61,8 @@ export function startDevLoop({ project, presets, node, ...listener }: DevOptions
   }
 
   /** Deploys the modules that built, and then again without any that fail to load. */
-  async function deployGood(build: BuildResult, names: string[], state: Attempt): Promise<DeployResult> {
+  async function deployGood(build: BuildResult, state: Attempt): Promise<DeployResult> {
+    const names = state.sources.map(({ name }) => name);
     const running = new Set(fleet.members.map(({ artefact }) => artefact.digest));
     const changed = build.modules.filter(({ manifest }) => !running.has(manifest));
     const built = await Promise.all(changed.map(({ name }) => readBuiltModule(project.root, name)));
@@ -60,6 +77,7 @@ export function startDevLoop({ project, presets, node, ...listener }: DevOptions
         if (!(error instanceof DeployRefused) || error.modules.length === 0) throw error;
         state.problems.push({ message: error.message });
         state.broken.push(...error.modules);
+        for (const name of error.modules) state.refusals.set(name, error.message);
       }
     }
   }
@@ -67,7 +85,10 @@ export function startDevLoop({ project, presets, node, ...listener }: DevOptions
   /** What the store holds is the last good version of everything. */
   async function fallBack(error: unknown, state: Attempt): Promise<void> {
     state.problems.push(problemOf(error));
-    if (!controller.release) await controller.follow().catch((failure) => state.problems.push(problemOf(failure)));
+    if (controller.release) return;
+    await controller.follow().catch((failure) => state.problems.push(problemOf(failure)));
+    if (fleet.members.length > 0)
+      log({ level: "warn", message: "the last good version serves, with the presets that it was built with" });
   }
 
   function report(state: Attempt): void {
@@ -79,53 +100,75 @@ export function startDevLoop({ project, presets, node, ...listener }: DevOptions
 
     for (const problem of problems) log({ level: "error", message: formatDiagnostic(problem) });
     for (const message of deployed?.warnings ?? []) log({ level: "warn", message });
-    for (const name of broken.filter((name) => serving.has(name))) {
-      log({ level: "warn", message: `${name} keeps serving its last good version` });
+    for (const source of state.sources.filter(({ name }) => broken.includes(name))) {
+      const kept = fleet.members.find(({ deployment }) => deployment.module === source.name);
+      if (!kept) continue;
+      const outdated = outdatedSettings(kept.artefact.manifest, source).join(", ");
+      const caution = outdated && `, which was built with other presets or settings: it differs in ${outdated}`;
+      log({ level: "warn", message: `${source.name} keeps serving its last good version${caution}` });
     }
+    const unbuilt = "it does not build, and the log of ftl dev says why";
+    node.showBroken(new Map(broken.map((name) => [name, state.refusals.get(name) ?? unbuilt])));
     if (shown.problems.length > 0 && problems.length === 0) log({ level: "info", message: "no errors" });
     if (deployed) listener.onDeployed(deployed, broken);
     show({ building: false, problems, broken });
   }
 
-  async function attempt(build: BuildResult, names: string[], again = false): Promise<void> {
-    const state: Attempt = { problems: [...build.diagnostics], broken: [...build.failed] };
+  async function attempt(build: BuildResult, sources: ModuleSource[], again = false): Promise<void> {
+    const state: Attempt = {
+      problems: [...build.diagnostics],
+      broken: [...build.failed],
+      refusals: new Map(),
+      sources,
+    };
     try {
-      state.deployed = await deployGood(build, names, state);
+      state.deployed = await deployGood(build, state);
     } catch (error) {
       await fallBack(error, state);
     }
     if (build.blocked.length > 0)
       log({ level: "warn", message: `${build.blocked.join(", ")}: not built until the imported modules are` });
-    refused = state.broken.length > build.failed.length ? () => attempt(build, names, true) : undefined;
+    const mendable = !state.deployed || state.refusals.size > 0;
+    refused = mendable ? () => attempt(build, sources, true) : undefined;
     const isNews = state.deployed?.started.length || !Bun.deepEquals(state.problems, shown.problems);
     if (!again || isNews) report(state);
   }
 
-  /** What kept a module that builds from being deployed may be mended with no save: a secret, or its database. */
+  /** What kept a module that builds from being deployed may be mended with no save: a secret, the profile, a database. */
   function retryRefused(): void {
     attempts = attempts.then(() => refused?.());
   }
 
+  async function applyProfile(): Promise<void> {
+    if (!controller.release) return;
+    try {
+      await deploy({});
+      if (profileBroken) log({ level: "info", message: "the profile is in force again" });
+      profileBroken = false;
+    } catch (error) {
+      profileBroken = true;
+      log({ level: "error", message: formatDiagnostic(problemOf(error)) });
+    }
+  }
+
   node.onDatabaseCommand.push(retryRefused);
-  node.onSettingsChange.push(retryRefused, () => {
-    if (controller.release)
-      deploy({}).catch((error) => log({ level: "error", message: formatDiagnostic(problemOf(error)) }));
-  });
+  node.onSettingsChange.push(retryRefused, () => void applyProfile());
 
   show(shown);
   log({ level: "info", message: "building" });
   return watchBuilds({
     root: project.root,
     realm: project.realm,
-    sources: () => project.modules(presets),
+    sources: readSources,
     onBusy: (building) => show({ ...shown, building }),
     onBuild(build, sources) {
-      const names = sources.map(({ name }) => name);
-      attempts = attempts.then(() => attempt(build, names));
+      attempts = attempts.then(() => attempt(build, sources));
       return attempts;
     },
     onError(error) {
-      const state: Attempt = { problems: [], broken: [] };
+      const state: Attempt = { problems: [], broken: [], refusals: new Map(), sources: [] };
+      // Or a retry of the last build would pass for the end of this error.
+      refused = undefined;
       void fallBack(error, state).then(() => report(state));
     },
   });

@@ -43,6 +43,8 @@ export interface Node extends Core {
   withholdReadiness(reason: string | undefined): void;
   /** Tells the console how the project's build stands. */
   showBuild(state: BuildState): void;
+  /** Tells `ftl ps` and `ftl call` why each module whose latest source is not served is not. */
+  showBroken(causes: Map<string, string>): void;
   stop(): Promise<void>;
 }
 
@@ -107,6 +109,8 @@ export async function startNode(options: NodeOptions): Promise<Node> {
   });
 
   let build: BuildState | undefined;
+  let causes = new Map<string, string>();
+  const broken = (): Map<string, string> => causes;
   const admin = await startAdminServer({
     ...options,
     // A body grows by a third as base64 in Connect's JSON.
@@ -121,8 +125,8 @@ export async function startNode(options: NodeOptions): Promise<Node> {
     privatePage: (path) => (path === "/metrics" ? metricsPage(core) : undefined),
     routes(routes) {
       const reset = options.project && (() => durable.reset());
-      routes.service(VerbService, verbService({ ...core, notReady }));
-      routes.service(AdminService, adminService(controller, fleet, ingress.url));
+      routes.service(VerbService, verbService({ ...core, notReady, broken }));
+      routes.service(AdminService, adminService(controller, fleet, ingress.url, broken));
       routes.service(DeployService, deployService({ ...core, reset, dev: options.dev }), {
         readMaxBytes: maxDeployBytes,
       });
@@ -148,6 +152,9 @@ export async function startNode(options: NodeOptions): Promise<Node> {
     },
     showBuild(state) {
       build = state;
+    },
+    showBroken(latest) {
+      causes = latest;
     },
     stop: () => running.disposeAsync(),
   };

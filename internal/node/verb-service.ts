@@ -1,6 +1,6 @@
 import type { HandlerContext, ServiceImpl } from "@connectrpc/connect";
 import { FtlError } from "../../schema/errors.ts";
-import { declsOf, type Ref } from "../../schema/model.ts";
+import { declsOf, type Ref, refKey } from "../../schema/model.ts";
 import type { Metadata, VerbService } from "../../schema/proto/xyz/block/ftl/v1/verb_pb.ts";
 import { drained } from "../base/within.ts";
 import { modulesOf } from "../controller/fleet.ts";
@@ -9,6 +9,8 @@ import type { Core } from "./core.ts";
 
 interface VerbServiceOptions extends Pick<Core, "router" | "durable" | "fleet" | "controller"> {
   notReady(): string | undefined;
+  /** By module: why `ftl dev` does not serve its latest source. */
+  broken(): Map<string, string>;
 }
 
 export function verbService({
@@ -17,6 +19,7 @@ export function verbService({
   fleet,
   controller,
   notReady,
+  broken,
 }: VerbServiceOptions): ServiceImpl<typeof VerbService> {
   // Someone who has just typed `ftl dev` should not be told that their verb does not exist.
   const started = (): Promise<void> => drained(60_000, () => (controller.release ? 0 : 1));
@@ -37,6 +40,13 @@ export function verbService({
     return { headers, trace: requestHeader.get("traceparent") ?? undefined };
   }
 
+  function explained(verb: Ref, message: string): string {
+    const cause = message.startsWith(`there is no verb ${refKey(verb)}`) && broken().get(verb.module);
+    return cause
+      ? `there is no verb ${refKey(verb)}, and the latest ${verb.module} is not deployed: ${cause}`
+      : message;
+  }
+
   return {
     ping: () => ({ notReady: notReady() }),
 
@@ -52,7 +62,7 @@ export function verbService({
       const metadata = { values: returned.map(([key, value]) => ({ key, value })) };
       if (outcome.ok) return { metadata, response: { case: "body", value: outcome.body } };
       const { code, message, stack } = outcome.error;
-      return { metadata, response: { case: "error", value: { code, message, stack } } };
+      return { metadata, response: { case: "error", value: { code, message: explained(verb, message), stack } } };
     },
 
     async asyncCall({ body, callback, idempotencyKey, delayMs, ...request }, context) {
@@ -73,7 +83,7 @@ export function verbService({
         return { id };
       } catch (error) {
         if (!(error instanceof FtlError)) throw error;
-        return { error: { code: error.code, message: error.message } };
+        return { error: { code: error.code, message: explained(verb, error.message) } };
       }
     },
   };
