@@ -216,7 +216,7 @@ test("ftl agent calls, shows, cancels and deletes", async () => {
 
   const cancel = (id) => owner.run(["agent", "cancel", "app.Tally", "7", "--id", id]);
   expect((await cancel(queued.slice(0, 3))).stderr).toContain("has no unfinished invocation");
-  expect((await cancel(queued.slice(0, 8))).stdout).toBe(`Cancelled ${queued}\n`);
+  expect((await cancel(queued.slice(-8))).stdout).toBe(`Cancelled ${queued}\n`);
   await owner.ok(["agent", "cancel", "app.Tally", "7"]);
   expect([await napping, await agents.call("app.Tally.add", "7")]).toEqual(["canceled", 5]);
   await owner.ok(["agent", "delete", "app.Tally", "7"]);
