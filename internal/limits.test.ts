@@ -24,7 +24,9 @@ const nested = (depth) => JSON.parse("[".repeat(depth) + "]".repeat(depth));
 const saved = (a) => new FieldKeeper("A", []).restore({ a })();
 const fields = (bytes) => saved(text(bytes - saved("").length));
 const maxBody = (bytes) => nodeOptions(parseFlags([`--ingress-max-body=${bytes}`], nodeArgs, {}));
-const lease = async (ms) => (await takeLease({ request: async () => ({}), journal() {} }, "k", ms)).release();
+const host = { request: async () => ({}), journal() {}, invocation() {} };
+const lease = async (ms) => (await takeLease(host, "k", ms)).release();
+const response = (bytes) => recordResponse(new Response(text(bytes)), "", { hide: (text) => text });
 
 function header(length) {
   const problem = headerProblem("h", text(length));
@@ -39,7 +41,7 @@ test.each([
   ["an agent's arguments", 512, 513, (n) => canonicalKey(`["${text(n - 4)}"]`), "1 to 512"],
   ["an agent's fields", mebibyte, mebibyte + 1, fields, "the limit is 1 MiB"],
   ["the nesting of a saved value", 100, 101, (n) => toSaved(nested(n), "v"), "more than 100 deep"],
-  ["a journalled response", 2 * mebibyte, 2 * mebibyte + 1, (n) => recordResponse(new Response(text(n))), "2 MiB"],
+  ["a journalled response", 2 * mebibyte, 2 * mebibyte + 1, response, "2 MiB"],
   ["a lease's ttl", 100, 99, lease, "from 100ms to 1d"],
   ["a lease's ttl", 86_400_000, 86_400_001, lease, "from 100ms to 1d"],
   ["a public schema", 8 * mebibyte, 8 * mebibyte + 1, (n) => checkSchemaSize(n, "f"), "too large"],
