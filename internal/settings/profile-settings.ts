@@ -1,5 +1,5 @@
-import { statSync } from "node:fs";
-import { join } from "node:path";
+import { type FSWatcher, statSync, watch } from "node:fs";
+import { dirname, join } from "node:path";
 import { declsOf, type Module } from "../../schema/model.ts";
 import { Failure, messageOf } from "../base/failure.ts";
 import type { Project } from "../project/project.ts";
@@ -9,7 +9,7 @@ import type { StoredSettings } from "./resolve.ts";
 import { keyringFile } from "./sealed/keyring.ts";
 import { lookupOrder, type SettingKind, settingKinds } from "./setting-key.ts";
 
-const pollMs = 100;
+const pollMs = 500;
 
 /** The config and secrets of a project's active profile, for a node that runs it. */
 export class ProfileSettings {
@@ -34,19 +34,26 @@ export class ProfileSettings {
     return { config: this.#last.config, secrets: this.#last.secret, problems: [...problems] };
   }
 
-  /** Polls: git replaces these files and even their folder, which ends a watch on either. */
+  /** A command's change is noticed at once. Others are polled for: git replaces these files and even their folder. */
   watch(onChange: () => void): { close(): void } {
     const profile = this.project.storedProfile();
     const files = ["profile.json", "config.json", "secrets.json"].map((name) => join(profile.dir, name));
     files.push(changeStamp(profile), keyringFile(this.project.profiles.env));
     const snapshot = (): string => files.map(fingerprint).join();
     let seen = snapshot();
-    const timer = setInterval(() => {
+    const look = (): void => {
       const before = seen;
       seen = snapshot();
       if (seen !== before) onChange();
-    }, pollMs).unref();
-    return { close: () => clearInterval(timer) };
+    };
+    const timer = setInterval(look, pollMs).unref();
+    const watcher = watchFolder(dirname(changeStamp(profile)), look);
+    return {
+      close() {
+        clearInterval(timer);
+        watcher?.close();
+      },
+    };
   }
 
   async #read(kind: SettingKind, declared: string[]): Promise<Map<string, unknown>> {
@@ -76,5 +83,14 @@ function fingerprint(path: string): string {
     return stats ? `${stats.ino}:${stats.size}:${stats.ctimeMs}` : "";
   } catch (error) {
     return messageOf(error);
+  }
+}
+
+/** Nothing if the folder is missing or the system has no watches left, for which the poll makes up. */
+function watchFolder(dir: string, onEvent: () => void): FSWatcher | undefined {
+  try {
+    return watch(dir, { persistent: false }, onEvent).on("error", () => {});
+  } catch {
+    return undefined;
   }
 }

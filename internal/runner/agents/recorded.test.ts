@@ -22,3 +22,7 @@ test("entries with no class, or with a URL, read as they were stored", () => {
   const value = { status: 200, statusText: "OK", headers: [], url: "http://a/first", redirected: false };
   expect(responseOf({ value, body: "" }, "http://a/second", marksOf()).url).toBe("http://a/first");
 });
+
+test("a mark is written as released journals hold it", () => {
+  expect(marksOf("hunter2").hide("is hunter2")).toBe("is [secret 994c0df3488f7f9d key plain]");
+});
