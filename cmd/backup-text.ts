@@ -1,6 +1,5 @@
 import type { Contents } from "../internal/backup/backup-file.ts";
-import type { Args } from "./command.ts";
-import { kebab } from "./flags.ts";
+import type { Args, Context } from "./command.ts";
 
 export const storeArgs = {
   dataDir: { type: "string", value: "DIR", env: "FTL_DATA_DIR", description: "The folder of a SQLite store" },
@@ -8,10 +7,12 @@ export const storeArgs = {
 } as const satisfies Args;
 
 /** Of `places`, which are alternatives, drops those that only a variable gives if another was typed as a flag. */
-export function preferTyped<Places extends Record<string, string | undefined>>(places: Places): Partial<Places> {
-  const flags = process.argv.map((word) => word.replace(/=.*/s, ""));
-  const typed = Object.entries(places).filter(([key]) => flags.includes(`--${kebab(key)}`));
-  return typed.length > 0 ? (Object.fromEntries(typed) as Partial<Places>) : places;
+export function preferTyped<Places extends Record<string, string | undefined>>(
+  { typed }: Pick<Context, "typed">,
+  places: Places,
+): Partial<Places> {
+  const chosen = Object.entries(places).filter(([key]) => typed(key));
+  return chosen.length > 0 ? (Object.fromEntries(chosen) as Partial<Places>) : places;
 }
 
 export const keyReminder = "A backup lacks the cluster key (FTL_CLUSTER_KEY, or cluster.key in the data folder)";

@@ -14,7 +14,7 @@ export default command({
   async run(context) {
     const { args, out } = context;
     const { file } = args;
-    const { database, dataDir, endpoint } = preferTyped({
+    const { database, dataDir, endpoint } = preferTyped(context, {
       database: args.database,
       dataDir: args.dataDir,
       endpoint: args.endpoint,

@@ -1,6 +1,6 @@
 import { Failure, messageOf } from "../internal/base/failure.ts";
 import { type Arg, type Context, type Entry, type Group, globalArgs } from "./command.ts";
-import { kebab, parseFlags, UsageError } from "./flags.ts";
+import { isTyped, kebab, parseFlags, UsageError } from "./flags.ts";
 import { guessCommand } from "./guesses.ts";
 import { Output } from "./output.ts";
 import { openProject } from "./project-context.ts";
@@ -18,13 +18,19 @@ export async function runCli(root: Group, argv: string[]): Promise<void> {
       return out.print(await (await import("./help.ts")).groupHelp(path, found.entry));
     }
     const command = (await found.entry()).default;
-    const args = parseFlags(found.rest, { ...command.args, ...globalArgs }, process.env) as Context["args"];
+    const declared = { ...command.args, ...globalArgs };
+    const args = parseFlags(found.rest, declared, process.env) as Context["args"];
     if (args.help) return out.print((await import("./help.ts")).commandHelp(path, command));
     out.json = args.json;
     out.yes = args.yes;
     profile = args.profile ?? (args.cloudProfile ? "cloud" : undefined);
     let project: ReturnType<Context["project"]> | undefined;
-    await command.run({ args, out, project: () => (project ??= openProject(process.cwd(), args, out)) });
+    await command.run({
+      args,
+      out,
+      typed: (key) => isTyped(found.rest, declared, key),
+      project: () => (project ??= openProject(process.cwd(), args, out)),
+    });
   } catch (error) {
     report(error, path, profile, out);
   }

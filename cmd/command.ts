@@ -42,6 +42,8 @@ export const globalArgs = {
 export interface Context<A extends Args = Args> {
   args: Values<A> & Values<typeof globalArgs>;
   out: Output;
+  /** Whether a flag was typed, as opposed to given by its variable or its default. */
+  typed(key: string): boolean;
   /** The project around the working directory. Fails, with advice, where there is none. */
   project(): Promise<Project>;
 }

@@ -7,7 +7,7 @@ import type { Profiles } from "../internal/project/profiles.ts";
 import type { StoredProfile } from "../internal/project/stored-profile.ts";
 import type { Args, Context } from "./command.ts";
 import { endpointUrl, namesProfile, otherCluster, profileAdvice } from "./endpoint.ts";
-import { type Opening, openProfiles } from "./project-context.ts";
+import { openProfiles } from "./project-context.ts";
 
 export { type Connection, NoNode };
 
@@ -31,9 +31,13 @@ export async function connectNode(context: Context<typeof endpointArgs>): Promis
 }
 
 /** Nothing if the active profile is to be used in its place. */
-function endpointTarget(endpoint: string, profiles: Profiles, { args, out }: Opening): Target | undefined {
-  // The parsed flags do not tell one that was typed from a variable with the same value.
-  const typed = endpoint !== process.env.FTL_ENDPOINT || process.argv.some((word) => /^--endpoint(=|$)/.test(word));
+function endpointTarget(
+  endpoint: string,
+  profiles: Profiles,
+  context: Context<typeof endpointArgs>,
+): Target | undefined {
+  const { args, out } = context;
+  const typed = context.typed("endpoint");
   if (!typed && namesProfile(args) && profiles.active().document.kind === "remote") return undefined;
   // A profile's token is for the profile's own address, and is never sent to another.
   const url = endpointUrl(endpoint);

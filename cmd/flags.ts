@@ -16,8 +16,19 @@ export function isFlag(arg: Arg): arg is Flag {
   return arg.type !== "positional" && arg.type !== "rest";
 }
 
-// Not `parseArgs` of node:util: every command would pay for loading that.
 export function parseFlags(argv: string[], args: Args, env: Record<string, string | undefined>): Parsed {
+  const { values, positionals } = readWords(argv, args);
+  for (const [key, arg] of Object.entries(args)) if (isFlag(arg)) values[key] ??= fallback(arg, env);
+  return values.help ? values : { ...values, ...bindPositionals(positionals, args) };
+}
+
+/** Whether the flag `key` is on the command line, and does not come from its variable or its default. */
+export function isTyped(argv: string[], args: Args, key: string): boolean {
+  return Object.hasOwn(readWords(argv, args).values, key);
+}
+
+// Not `parseArgs` of node:util: every command would pay for loading that.
+function readWords(argv: string[], args: Args): { values: Parsed; positionals: string[] } {
   const flags = new Map<string, { key: string; flag: Flag }>();
   for (const [key, flag] of Object.entries(args)) {
     if (!isFlag(flag)) continue;
@@ -52,8 +63,7 @@ export function parseFlags(argv: string[], args: Args, env: Record<string, strin
     }
     values[known.key] = flagValue(name, known.flag, text, values[known.key]);
   }
-  for (const { key, flag } of flags.values()) values[key] ??= fallback(flag, env);
-  return values.help ? values : { ...values, ...bindPositionals(positionals, args) };
+  return { values, positionals };
 }
 
 function flagValue(name: string, flag: Flag, text: string | undefined, previous: Parsed[string]): Parsed[string] {

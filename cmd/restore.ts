@@ -8,8 +8,8 @@ export default command({
   description: "Fill an empty store from a backup: --database, --data-dir, or else .ftl/data",
   examples: ["ftl restore shop.backup --database postgres://ftl@db.internal/shop"],
   args: { file: { type: "positional", description: "A file from ftl backup" }, ...storeArgs },
-  async run({ args: { file, ...args }, out }) {
-    const { database } = preferTyped({ database: args.database, dataDir: args.dataDir });
+  async run({ args: { file, ...args }, out, typed }) {
+    const { database } = preferTyped({ typed }, { database: args.database, dataDir: args.dataDir });
     const dataDir = args.dataDir ?? join(findProjectRoot(process.cwd()) ?? ".", ".ftl/data");
     const found = await out.progress("Restoring", () => restoreBackup(file, { database, dataDir }));
     const leftOut = database === undefined ? [] : found.databases;
