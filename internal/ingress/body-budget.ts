@@ -25,31 +25,22 @@ export class BodyBudget {
     exchange: Pick<Exchange, "method" | "request">,
     work: (body: Uint8Array) => Promise<Response>,
   ): Promise<Response> {
-    const body = await this.read(exchange);
-    this.take(body);
+    const body = await this.#read(exchange);
+    if (this.#free < requestBytes) throw overloaded();
+    this.#free -= requestBytes + body.length;
     try {
       return await work(body);
     } finally {
-      this.release(body);
+      this.#free += requestBytes + body.length;
     }
   }
 
-  /** The parts of `use`, for a route on which one more promise would show: read, take at once, and always release. */
-  read({ method, request }: Pick<Exchange, "method" | "request">): Uint8Array | Promise<Uint8Array> {
+  #read({ method, request }: Pick<Exchange, "method" | "request">): Uint8Array | Promise<Uint8Array> {
     if (method === "GET" || method === "HEAD") return noBody;
     const declaredLength = request.headers.get("content-length");
     const length = declaredLength === null ? undefined : Number(declaredLength);
     if (length !== undefined && length > this.#maxBodyBytes) throw this.#tooLarge();
     return length !== undefined && length <= smallBodyBytes ? request.bytes() : this.#readUpload(request, length);
-  }
-
-  take(body: Uint8Array): void {
-    if (this.#free < requestBytes) throw overloaded();
-    this.#free -= requestBytes + body.length;
-  }
-
-  release(body: Uint8Array): void {
-    this.#free += requestBytes + body.length;
   }
 
   async #readUpload(request: Request, length: number | undefined): Promise<Uint8Array> {

@@ -38,10 +38,8 @@ export function serveVerb(route: VerbRoute, { index, invoke, bodies, hold, log }
     return isBare ? bare : { method, params, query, contentType };
   };
 
-  return async (exchange) => {
-    const body = await bodies.read(exchange);
-    bodies.take(body);
-    try {
+  return (exchange) =>
+    bodies.use(exchange, async (body) => {
       const { requestId, span } = exchange;
       if (slow) hold(exchange.request);
       const envelope = envelopeOf(exchange, declared, span?.inherited === true);
@@ -50,10 +48,7 @@ export function serveVerb(route: VerbRoute, { index, invoke, bodies, hold, log }
         log({ level: "error", source: module, requestId, message: outcome.error.message });
       }
       return outcomeResponse(outcome, requestId);
-    } finally {
-      bodies.release(body);
-    }
-  };
+    });
 }
 
 /** Bun joins the lines of a header that came twice. It lists those of `Set-Cookie` apart, but `get` joins them too. */
