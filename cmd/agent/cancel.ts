@@ -8,7 +8,11 @@ export default command({
   examples: ["ftl agent cancel orders.Checkout 7", "ftl agent cancel orders.Checkout 7 --all"],
   args: {
     ...agentArgs,
-    id: { type: "string", value: "ID", description: "Cancel the invocation whose id is or starts with this instead" },
+    id: {
+      type: "string",
+      value: "ID",
+      description: "Cancel the invocation whose id is, starts or ends with this instead",
+    },
     all: { type: "boolean", description: "Cancel those that wait behind it too" },
     ...endpointArgs,
   },
