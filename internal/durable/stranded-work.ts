@@ -1,6 +1,7 @@
 import { declsOf, type Fsm, type Module, refKey, type Subscription, type Type } from "../../schema/model.ts";
 import { readable } from "../../schema/readable.ts";
 import { TypeIndex } from "../../schema/type-index.ts";
+import { nextStates } from "../sdk/durable/protocol.ts";
 import type { MailboxStore } from "../store/mailboxes.ts";
 import { callPrefix } from "./async-calls.ts";
 import { instanceName, instanceStateOf, statesOf } from "./fsm.ts";
@@ -138,6 +139,6 @@ function subscribersOf(module: Module, subscription: string): string[] {
   return declsOf(module, "verb").flatMap(({ name, subscribe }) => (subscribe === subscription ? name : []));
 }
 
-function hasExit({ transitions }: Fsm, state: string): boolean {
-  return transitions.some(({ from }) => from === state);
+function hasExit(fsm: Fsm, state: string): boolean {
+  return nextStates(fsm, state).length > 0;
 }

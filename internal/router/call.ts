@@ -3,6 +3,8 @@ import type { Ref } from "../../schema/model.ts";
 import type { JournalMark } from "../sdk/agents/protocol.ts";
 import type { Envelope } from "../sdk/envelope.ts";
 
+export const defaultTimeoutMs = { foreground: 30_000, background: 15 * 60_000 };
+
 /** A request that the runner binds to the verb's type. Parts that the verb cannot use are left out. */
 export interface HttpParts {
   method: string;

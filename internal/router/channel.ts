@@ -6,7 +6,7 @@ export type Frame = [header: string, bodies: Uint8Array];
 /** Nothing in a frame is served until all of it has arrived, which under a flood of uploads can outlast a call. */
 const fullFrameBytes = 2 ** 20;
 
-/** Gathers messages and sends them as one frame per turn of the event loop. */
+/** Gathers messages and sends them as one frame per turn of the event loop, or sooner if it is full. */
 export class Outbox<Message> {
   readonly #transmit: (frame: Frame) => void;
   #messages: Message[] = [];

@@ -4,7 +4,17 @@ import { didYouMean } from "../../schema/suggest.ts";
 import { messageOf } from "../base/failure.ts";
 import type { Log } from "../base/log.ts";
 import { withoutCredentials } from "../sdk/envelope.ts";
-import type { Answer, Call, CallError, Invoke, InvokeInOrder, Outcome, Service, ServiceRequest } from "./call.ts";
+import {
+  type Answer,
+  type Call,
+  type CallError,
+  defaultTimeoutMs,
+  type Invoke,
+  type InvokeInOrder,
+  type Outcome,
+  type Service,
+  type ServiceRequest,
+} from "./call.ts";
 import type { Observer } from "./observer.ts";
 import type { Ask, TimedCall } from "./runner-process.ts";
 import type { Supervisor } from "./supervisor.ts";
@@ -13,7 +23,6 @@ import { YoungCollector } from "./young-collector.ts";
 const maxCallDepth = 64;
 /** Messages that modules have sent and the node has not yet answered: their bodies, and `each` for every one. */
 const backlogBytes = { most: 128 * 2 ** 20, each: 1024 };
-const defaultTimeoutMs = { foreground: 30_000, background: 15 * 60_000 };
 
 export interface RoutedModule {
   schema: Module;

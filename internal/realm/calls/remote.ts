@@ -1,7 +1,7 @@
 import { create, fromBinary, toBinary } from "@bufbuild/protobuf";
 import { isErrorCode } from "../../../schema/errors.ts";
 import { CallRequestSchema, CallResponseSchema } from "../../../schema/proto/xyz/block/ftl/v1/verb_pb.ts";
-import type { Call, Outcome } from "../../router/call.ts";
+import { type Call, defaultTimeoutMs, type Outcome } from "../../router/call.ts";
 import { headerProblem, pickHeaders } from "../../sdk/envelope.ts";
 import { connectionFailure, readRefusal, unreachable } from "./refusals.ts";
 import {
@@ -25,7 +25,6 @@ export interface Remote {
   maxBodyBytes: number;
 }
 
-const defaultTimeoutMs = { foreground: 30_000, background: 15 * 60_000 };
 const maxTimerMs = 2 ** 31 - 1;
 
 /** Sends a call to another realm's ingress. Of the headers that come back, only `responseHeaders` are kept. */
